@@ -1,0 +1,1 @@
+"""Tell order from chaos with the Linear Dependence Index."""
