@@ -1,0 +1,98 @@
+"""Checks of arguments. Each error names the argument, what was given and what would work."""
+
+import math
+import reprlib
+from collections.abc import Collection
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+T = TypeVar("T")
+
+MAX_STEPS = 1e11
+MAX_BYTES = 4e9
+
+
+def show(value: Any) -> str:
+    """A short form of any value, for an error message."""
+    return reprlib.repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
+
+
+def array(name: str, value: Any, ndim: int | None = None) -> Array:
+    """A finite float copy of `value`, with `ndim` axes if that is given."""
+    wanted = {None: "an array", 0: "a number", 1: "a flat list", 2: "a matrix"}[ndim]
+    wanted = "a real number" if ndim == 0 else f"{wanted} of real numbers"
+    try:
+        if value is None or np.asarray(value).dtype.kind not in "iufO":
+            raise TypeError
+        result = np.array(value, dtype=float, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise TypeError(f"{name} must be {wanted}; got {show(value)}.") from None
+    if ndim is not None and result.ndim != ndim:
+        raise ValueError(f"{name} must be {wanted}; got {show(value)}, of shape {result.shape}.")
+    if not np.isfinite(result).all():
+        raise ValueError(f"{name} must be finite, with no NaN or infinity; got {show(value)}.")
+    return result
+
+
+def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite float from `low` to `high`."""
+    result = float(array(name, value, 0))
+    if not low <= result <= high:
+        wanted = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise ValueError(f"{name} must be {wanted}; got {show(value)}.")
+    return result
+
+
+def positive(name: str, value: Any) -> float:
+    """A finite float above zero."""
+    result = number(name, value)
+    if result <= 0:
+        raise ValueError(f"{name} must be greater than 0; got {show(value)}.")
+    return result
+
+
+def whole(name: str, value: Any, low: int = 0, high: float = math.inf, why: str = "") -> int:
+    """An int from `low` to `high`. A float such as 1e4 counts as one."""
+    result = number(name, value)
+    if result % 1 or not low <= result <= high:
+        wanted = f"of at least {low}" if high == math.inf else f"from {low} to {high:.0f}"
+        raise ValueError(f"{name} must be a whole number {wanted}{why}; got {show(value)}.")
+    return int(value)
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """One of `options`, whatever its case."""
+    for option in options:
+        if isinstance(value, str) and value.strip().lower() == option.lower():
+            return option
+    raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {show(value)}.")
+
+
+def instance(name: str, value: Any, kind: type[T], wanted: str) -> T:
+    """`value` itself, if it is a `kind`."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be {wanted}; got {show(value)}.")
+    return value
+
+
+def generator(seed: Any) -> np.random.Generator:
+    """Random numbers from `seed`. None gives new ones each time."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(whole("seed", seed))
+
+
+def affordable(request: str, remedy: str, steps: float = 0, floats: float = 0) -> None:
+    """Refuse a request that is past the limit on steps or on memory."""
+    if not steps <= MAX_STEPS:
+        cost = f"about {steps:.1e} steps, past the limit of {MAX_STEPS:.0e}"
+    elif 8 * floats > MAX_BYTES:
+        cost = (
+            f"about {8 * floats / 1e9:.3g} GB of memory, past the limit of {MAX_BYTES / 1e9:g} GB"
+        )
+    else:
+        return
+    raise ValueError(f"{request} needs {cost}. {remedy}.")

@@ -1,0 +1,132 @@
+"""What every flow and every map provides."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .._checks import Array
+
+
+class System(ABC):
+    """A flow or a map with N degrees of freedom."""
+
+    N: int
+    _angles: tuple[int, ...] = ()  # the coordinates for which x and x + 2π are the same place
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names of the 2N coordinates, in their order in a state."""
+        return tuple(f"{letter}{j + 1}" for letter in "qp" for j in range(self.N))
+
+    @abstractmethod
+    def jacobian(self, state: ArrayLike) -> Array:
+        """The 2N × 2N matrix of derivatives of a flow's vector field, or of a map's image."""
+
+    def _state(self, state: ArrayLike, ndim: int | None = 1) -> Array:
+        """A checked copy of one state, or with ``ndim=None`` of any stack of states."""
+        x = check.array("state", state, ndim)
+        if x.shape[-1:] != (2 * self.N,):
+            raise ValueError(
+                f"state must hold 2N = {2 * self.N} numbers, the positions and then the momenta "
+                f"of {self}; got shape {x.shape}."
+            )
+        return x
+
+    def _index(self, argument: str, coordinate: str | int) -> int:
+        """The place in a state of a coordinate given by name or by index."""
+        if isinstance(coordinate, str):
+            if coordinate not in self.names:
+                coordinate = check.choice(argument, coordinate, self.names)
+            return self.names.index(coordinate)
+        return check.whole(argument, coordinate, 0, 2 * self.N - 1)
+
+    def _escape_radii(self, states: Array) -> Array:
+        """For each start, the size of each coordinate past which the orbit has escaped."""
+        return np.full(states.shape, np.inf)
+
+
+class Map(System):
+    """A symplectic map, x′ = F(x)."""
+
+    @abstractmethod
+    def image(self, state: ArrayLike) -> Array:
+        """The next state, F(x)."""
+
+
+class Flow(System):
+    """A Hamiltonian flow, dq/dt = ∂H/∂p and dp/dt = −∂H/∂q."""
+
+    @abstractmethod
+    def energy(self, state: ArrayLike) -> Any:
+        """H of one state, or of each row of a stack of states."""
+
+    @abstractmethod
+    def vector_field(self, state: ArrayLike) -> Array:
+        """f(x) = (∂H/∂p, −∂H/∂q)."""
+
+    def _frequency(self, states: Array) -> Array:
+        """For each start, an estimate of the fastest rate in the motion. It sets the first step."""
+        return np.array([np.abs(np.linalg.eigvals(self.jacobian(x))).max() for x in states])
+
+    def _energy_scale(self, states: Array) -> Array:
+        """For each start, what an error in the energy is divided by."""
+        return np.abs(self.energy(states))
+
+
+class UnitMassFlow(Flow):
+    """A flow with H = ½|p|² + V(q)."""
+
+    @abstractmethod
+    def potential(self, q: ArrayLike) -> Any:
+        """V(q), for one set of positions or for each row of a stack."""
+
+    @abstractmethod
+    def force(self, q: ArrayLike) -> Array:
+        """F(q) = −∂V/∂q."""
+
+    @abstractmethod
+    def hessian(self, q: ArrayLike) -> Array:
+        """The N × N matrix ∂²V/∂q∂q."""
+
+    def energy(self, state: ArrayLike) -> Any:
+        """H = ½|p|² + V(q), of one state or of each row of a stack of states."""
+        x = self._state(state, ndim=None)
+        q, p = x[..., : self.N], x[..., self.N :]
+        return (p**2).sum(axis=-1) / 2 + self.potential(q)
+
+    def vector_field(self, state: ArrayLike) -> Array:
+        """f(q, p) = (p, F(q))."""
+        q, p = self._state(state).reshape(2, self.N)
+        return np.concatenate([p, self.force(q)])
+
+    def jacobian(self, state: ArrayLike) -> Array:
+        """Df = [[0, I], [−∂²V/∂q∂q, 0]]."""
+        q = self._state(state)[: self.N]
+        zero, identity = np.zeros((self.N, self.N)), np.eye(self.N)
+        return np.block([[zero, identity], [-self.hessian(q), zero]])
+
+    def _positions(self, q: ArrayLike, ndim: int | None = 1) -> Array:
+        positions = check.array("q", q, ndim)
+        if positions.shape[-1:] != (self.N,):
+            raise ValueError(f"q must hold N = {self.N} positions; got shape {positions.shape}.")
+        return positions
+
+
+def check_system(system: Any) -> System:
+    wanted = "a system, such as lt.FPU(5), lt.HenonHeiles() or lt.StandardMap()"
+    return check.instance("system", system, System, wanted)  # type: ignore[type-abstract]
+
+
+def check_flow(system: Any) -> Flow:
+    wanted = "a flow, such as lt.FPU(5) or lt.HenonHeiles()"
+    return check.instance("system", system, Flow, wanted)  # type: ignore[type-abstract]
+
+
+def check_time(system: System, t_max: Any) -> float:
+    """A length of time for a flow, or a number of iterations for a map."""
+    if isinstance(system, Map):
+        return float(check.whole("t_max", t_max, 1, why=", since it counts a map's iterations"))
+    return check.positive("t_max", t_max)

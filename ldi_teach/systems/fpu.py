@@ -1,0 +1,70 @@
+"""The Fermi–Pasta–Ulam β chain."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .._checks import Array
+from .base import UnitMassFlow
+
+
+class FPU(UnitMassFlow):
+    """N unit masses in a row, joined by springs that stiffen as they stretch.
+
+    H = ½ Σ p_j² + Σ (½ r² + ¼ β r⁴), where r = q_{j+1} − q_j is the stretch of a bond.
+
+    Parameters
+    ----------
+    N : int
+        The number of masses.
+    beta : float
+        The strength of the quartic term, at least 0. With 0 the chain is harmonic.
+    boundary : {"fixed", "periodic"}
+        Walls at both ends (N + 1 bonds), or a ring (N bonds).
+
+    Examples
+    --------
+    >>> float(FPU(N=2, beta=1).energy([1, 0, 0, 0]))
+    1.5
+    """
+
+    def __init__(self, N: int = 5, beta: float = 1.0, boundary: str = "fixed") -> None:
+        self.boundary = check.choice("boundary", boundary, ["fixed", "periodic"])
+        self.N = check.whole("N", N, 1 if self.boundary == "fixed" else 2, 10**6)
+        self.beta = check.number("beta", beta, low=0)
+
+    def __repr__(self) -> str:
+        return f"FPU(N={self.N}, beta={self.beta:g}, boundary={self.boundary!r})"
+
+    def stretches(self, q: ArrayLike) -> Array:
+        """The stretch r = q_{j+1} − q_j of each bond, from left to right."""
+        q = self._positions(q, ndim=None)
+        if self.boundary == "fixed":
+            return np.diff(q, prepend=0, append=0)
+        return np.diff(q, prepend=q[..., -1:])
+
+    def potential(self, q: ArrayLike) -> Any:
+        """V = Σ (½ r² + ¼ β r⁴)."""
+        r = self.stretches(q)
+        return (r**2 / 2 + self.beta * r**4 / 4).sum(axis=-1)
+
+    def force(self, q: ArrayLike) -> Array:
+        """F_j = the tension r + β r³ on the right of mass j, minus the tension on its left."""
+        r = self.stretches(self._positions(q))
+        tension = r + self.beta * r**3
+        if self.boundary == "periodic":
+            tension = np.append(tension, tension[0])
+        return np.diff(tension)
+
+    def hessian(self, q: ArrayLike) -> Array:
+        """∂²V/∂q∂q = Dᵀ diag(1 + 3β r²) D, where r = D q."""
+        stiffness = 1 + 3 * self.beta * self.stretches(self._positions(q)) ** 2
+        D = self.stretches(np.eye(self.N)).T
+        return D.T @ (stiffness[:, None] * D)
+
+    def _frequency(self, states: Array) -> Array:
+        """2√(1 + 3β r²), for a bond that holds four times a mass's share of the energy."""
+        bond_energy = self.energy(states) * min(1, 4 / self.N)
+        return 2 * np.sqrt(3 * np.sqrt(1 + 4 * self.beta * bond_energy) - 2)

@@ -1,0 +1,74 @@
+"""The standard map, alone and in a ring."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .._checks import Array
+from .base import Map
+
+
+class CoupledStandardMaps(Map):
+    """A ring of N standard maps, each coupled to its two neighbours.
+
+    p_j′ = p_j + K sin θ_j − γ [sin(θ_{j+1} − θ_j) + sin(θ_{j−1} − θ_j)],  θ_j′ = θ_j + p_j′.
+
+    The image has each θ in [0, 2π) and each p in [−π, π).
+
+    Parameters
+    ----------
+    N : int
+        The number of maps. The phase space has 2N dimensions.
+    K : float
+        The strength of the kick.
+    gamma : float
+        The strength of the coupling.
+    """
+
+    def __init__(self, N: int = 2, K: float = 0.5, gamma: float = 0.05) -> None:
+        self.N = check.whole("N", N, 1, 10**6)
+        # One iteration stretches by K and squeezes by 1/K. Past 1e6, rounding hides the squeeze.
+        self.K = check.number("K", K, -1e6, 1e6)
+        self.gamma = check.number("gamma", gamma, -1e6, 1e6)
+
+    def __repr__(self) -> str:
+        return f"CoupledStandardMaps(N={self.N}, K={self.K:g}, gamma={self.gamma:g})"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """theta1 … thetaN, then p1 … pN."""
+        return tuple(name.replace("q", "theta") for name in super().names)
+
+    def image(self, state: ArrayLike) -> Array:
+        """The next state: kick the momenta, then turn the angles."""
+        theta, p = self._state(state).reshape(2, self.N)
+        pull = np.sin(np.roll(theta, -1) - theta) + np.sin(np.roll(theta, 1) - theta)
+        p = p + self.K * np.sin(theta) - self.gamma * pull
+        return np.concatenate([(theta + p) % (2 * np.pi), (p + np.pi) % (2 * np.pi) - np.pi])
+
+    def jacobian(self, state: ArrayLike) -> Array:
+        """DF = [[I + S, I], [S, I]], where S = ∂p′/∂θ."""
+        theta, identity = self._state(state)[: self.N], np.eye(self.N)
+        D = np.roll(identity, 1, axis=1) - identity  # (Dθ)_j = θ_{j+1} − θ_j
+        S = np.diag(self.K * np.cos(theta)) + self.gamma * D.T @ np.diag(np.cos(D @ theta)) @ D
+        return np.block([[identity + S, identity], [S, identity]])
+
+
+class StandardMap(CoupledStandardMaps):
+    """The kicked rotor, with state (θ, p).
+
+    p′ = p + K sin θ,  θ′ = θ + p′.  The image has θ in [0, 2π) and p in [−π, π).
+
+    Parameters
+    ----------
+    K : float
+        The strength of the kick.
+    """
+
+    names = ("theta", "p")
+
+    def __init__(self, K: float = 1.0) -> None:
+        super().__init__(N=1, K=K, gamma=0)
+
+    def __repr__(self) -> str:
+        return f"StandardMap(K={self.K:g})"
