@@ -1,0 +1,1 @@
+"""The readable reference: plain NumPy, and one short function for each indicator."""
