@@ -1,0 +1,1 @@
+"""`evolve`, its `Run`, and the compiled kernels behind them."""

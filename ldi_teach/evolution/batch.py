@@ -1,0 +1,90 @@
+"""Hand a batch of orbits to the compiled driver, a little work at a time."""
+
+import functools
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+
+from .. import _checks as check
+from .._checks import Array
+from ..systems.base import Flow, System
+from .kernels import driver
+from .kernels.compiler import STEP, build
+from .kernels.driver import Job
+from .kernels.frame import initial_frame, new_frame
+from .kernels.steps import COMPILING, step_of
+
+PHASE_PER_STEP = 0.68  # dt times the fastest frequency, for an energy error near 3e-9
+STATUS = np.array(["completed", "stopped", "escaped", "failed"])  # by the driver's code
+
+
+def plan(system: System, starts: Array, t_max: float, dt: float | None) -> Any:
+    """The driver's record for each orbit. With ``dt=None`` the driver may shrink the step."""
+    orbits = np.zeros(len(starts), driver.ORBIT)
+    orbits["t_end"], orbits["scale"], orbits["dt"], orbits["dt_min"] = t_max, 1, dt or 1, np.inf
+    if isinstance(system, Flow):
+        with np.errstate(all="ignore"):
+            orbits["energy"], scale = system.energy(starts), system._energy_scale(starts)
+        if not np.isfinite(scale).all():
+            raise ValueError(
+                f"state must have a finite energy and force; got {check.show(starts[0])}, where "
+                f"{system} is singular or overflows."
+            )
+        orbits["scale"] = np.where(scale > 1e-290, scale, 1)
+        if dt is None:
+            orbits["dt"] = 1 / np.maximum(system._frequency(starts) / PHASE_PER_STEP, 100 / t_max)
+            orbits["dt_min"] = driver.SMALLEST_STEP * orbits["dt"]
+    request = f"t_max = {t_max:g} with a step of {orbits['dt'].min():.3g}"
+    check.affordable(request, "Lower t_max", steps=t_max / float(orbits["dt"].min()))
+    return orbits
+
+
+def follow(
+    system: System,
+    starts: Array,
+    times: Array,
+    A: Array,
+    dt: float | None = None,
+    log_stop: float = -np.inf,
+    keep_vectors: bool = False,
+    report: Callable[[float], None] = lambda share: None,
+) -> Job:
+    """Follow each start, with the unit columns A as its vectors. Returns the finished job."""
+    (n, m), shape = A.shape, (len(starts), len(times))
+    orbits = plan(system, starts, float(times[-1]), dt)
+    step, constants = step_of(system)
+    now, spare = initial_frame(A), new_frame(n, m)
+    job = Job(
+        constants=constants,
+        is_map=not isinstance(system, Flow),
+        log_stop=float(log_stop),
+        times=np.array(times),
+        initial=now.buffer.copy(),
+        starts=np.array(starts, order="C"),
+        inverse_radii=np.ascontiguousarray(1 / system._escape_radii(starts)),
+        orbits=orbits,
+        before=np.empty(n),
+        probe=new_frame(n, 1),
+        states=np.empty((*shape, n)),
+        logs=np.empty((*shape, 3, m)),
+        scalars=np.empty((*shape, 4)),
+        vectors=np.empty((*shape, n * keep_vectors, m)),
+    )
+    with COMPILING:
+        drive = _driver(numba.typeof(job), numba.typeof(now))
+    i, budget = 0, 1 + 200_000 // now.W.size
+    while i < len(starts):  # Python gets a turn every few hundredths of a second, to see Ctrl-C
+        began = time.perf_counter()
+        i = drive(step, job, now, spare, i, budget)
+        budget = max(1, int(budget * min(10, 0.05 / (time.perf_counter() - began + 1e-9))))
+        report(min(1, float((orbits["steps"] * orbits["dt"]).mean() / times[-1])))
+    return job
+
+
+@functools.cache
+def _driver(job: Any, frame: Any) -> Any:
+    step, index = numba.types.FunctionType(STEP), numba.intp
+    return build(driver.drive, index(step, job, frame, frame, index, index), "the integrator")

@@ -1,0 +1,43 @@
+"""Compile a kernel once, and keep it on disk for later sessions."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba import types
+from numba.extending import register_jitable
+
+from ..progress import say
+from .lanes import FLOATS, ROWS
+
+# No kernel allocates, so none need count references (_nrt), which would cost more than a step.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}, "_nrt": False}
+STEP = types.float64(FLOATS, ROWS, types.intp, types.float64, FLOATS)
+SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+
+piece = register_jitable(forceinline=True, **OPTIONS)  # marks a function that kernels call
+routine = register_jitable(**OPTIONS)  # the same, for one too long to copy inline
+
+
+def fingerprint(text: str) -> str:
+    return hashlib.sha256(SOURCES + text.encode()).hexdigest()[:16]
+
+
+def build(function: Callable, signature: Any, what: str, source: str = "") -> Any:
+    """Load `function` from Numba's cache, or compile it and say so.
+
+    Numba notices changes in a function's own file only. Naming the function after all the
+    kernels' source, and any generated `source`, makes a stale or mistaken cache entry impossible.
+    """
+    function.__qualname__ = f"{function.__name__}_{fingerprint(what + source)}"
+    try:
+        kernel = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+    except RuntimeError:  # there is no writable folder for a cache
+        kernel = numba.njit(nogil=True, **OPTIONS)(function)
+    if not any(Path(kernel.stats.cache_path or ".").glob(f"*{function.__qualname__}*.nbi")):
+        say(f"Compiling {what}. This takes a few seconds, the first time only.")
+    kernel.compile(signature)
+    kernel.disable_compile()
+    return kernel

@@ -1,0 +1,121 @@
+"""A state and its deviation vectors in the log domain, where LDI has no floor.
+
+The vectors, scaled to length 1, are A = W C. Only W is stepped, and `renormalise` makes it
+orthonormal again. C is upper triangular with unit columns, so LDI_k = C₁₁ … C_kk. Each ln C_jj is
+kept as a running sum, and so stays exact long after C_jj itself has underflowed.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._checks import Array
+from .compiler import piece, routine
+from .lanes import WIDTH, aligned_zeros, floats, lane, rows, splat, with_lane
+
+LOG_R, LOG_LENGTH, LOG_C = range(3)  # the rows of Frame.logs
+GROWTH, FLI, MOMENT, Y, Y_AREA = range(5)  # Frame.sums: L = ln‖δ₁‖, max L, ∫ s dL, Y, ∫ Y ds
+TINY = 1e-100
+
+
+class Frame(NamedTuple):
+    """Views of one buffer. Column j of a matrix is at [j // 8, :, j % 8]."""
+
+    buffer: Array
+    W: Array
+    C: Array
+    row: Array  # room for one row of R
+    x: Array
+    logs: Array
+    sums: Array
+
+
+def new_frame(n: int, m: int) -> Frame:
+    """An empty frame for m vectors of length n."""
+    blocks = -(-m // WIDTH)
+    shapes = [(blocks, n, WIDTH), (blocks, m, WIDTH), (blocks * WIDTH,), (n,), (3, m), (5,)]
+    buffer = aligned_zeros(sum(map(math.prod, shapes)))
+    views, start = [], 0
+    for shape in shapes:
+        views.append(buffer[start : start + math.prod(shape)].reshape(shape))
+        start += views[-1].size
+    return Frame(buffer, *views)
+
+
+def initial_frame(A: Array) -> Frame:
+    """The frame at t = 0 for the unit columns A."""
+    frame, (Q, C) = new_frame(*A.shape), np.linalg.qr(A)
+    for block, j in enumerate(range(0, A.shape[1], WIDTH)):
+        width = min(WIDTH, A.shape[1] - j)
+        frame.W[block, :, :width] = Q[:, j : j + width]
+        frame.C[block, :, :width] = C[:, j : j + width]
+    frame.logs[LOG_C] = np.log(np.abs(np.diag(C)))
+    return frame
+
+
+@piece
+def copy(source: Any, target: Any) -> None:
+    a, b = floats(source), floats(target)
+    for i in range(source.size):
+        b[i] = a[i]
+
+
+@piece
+def squared_lengths(block: Any) -> Any:
+    total, w = splat(0.0), rows(block)
+    for i in range(len(block)):
+        total += w[i] * w[i]
+    return total
+
+
+@routine
+def renormalise(frame: Frame) -> None:
+    """Factor W = QR by modified Gram–Schmidt, set W ← Q and C ← RC, and keep the logarithms."""
+    W, C, row, logs = frame.W, frame.C, frame.row, frame.logs
+    blocks, n, m = len(W), len(frame.x), logs.shape[1]
+    for k in range(m):
+        home, place = k // WIDTH, k % WIDTH
+        pivot = floats(W[home, 0, place:])  # component i of column k is pivot[i * WIDTH]
+        for block in range(home, blocks):
+            w, even, odd = rows(W[block]), splat(0.0), splat(0.0)
+            for i in range(0, n, 2):  # two sums, so that neither waits for the other
+                even += pivot[i * WIDTH] * w[i]
+                odd += pivot[(i + 1) * WIDTH] * w[i + 1]
+            rows(row)[block] = even + odd
+        R_kk = math.sqrt(max(row[k], TINY))
+        for j in range(home * WIDTH, k):
+            row[j] = 0.0
+        for block in range(blocks - 1, home - 1, -1):  # the pivot's own block changes last
+            overlap, scale = rows(row)[block] * (1.0 / R_kk**2), splat(1.0)
+            if block == home:
+                overlap, scale = with_lane(overlap, place, 0.0), with_lane(scale, place, 1.0 / R_kk)
+            w, c, product = rows(W[block]), rows(C[block]), splat(0.0)
+            for i in range(n):
+                w[i] = scale * w[i] - pivot[i * WIDTH] * overlap
+            for j in range(k, min(m, (block + 1) * WIDTH)):
+                product += row[j] * c[j]
+            c[k] = product * (1.0 / R_kk)
+        log_R = math.log(R_kk)
+        logs[LOG_R, k] += log_R
+        logs[LOG_C, k] += log_R
+    for block in range(blocks):
+        c, squares, scale = rows(C[block]), squared_lengths(C[block]), splat(0.0)
+        for k in range(block * WIDTH, min(m, (block + 1) * WIDTH)):
+            length = math.sqrt(lane(squares, k % WIDTH))
+            scale, log_length = with_lane(scale, k % WIDTH, 1.0 / length), math.log(length)
+            logs[LOG_LENGTH, k] += log_length
+            logs[LOG_C, k] -= log_length
+        for i in range(m):
+            c[i] = (c[i] * scale + TINY) - TINY  # flushes what would become slow denormals
+
+
+@piece
+def accumulate(frame: Frame, t: float, h: float, squared_length: float) -> None:
+    """Update FLI and MEGNO after the step from t to t + h, given ‖W's first column‖²."""
+    sums = frame.sums
+    L = frame.logs[LOG_R, 0] + 0.5 * math.log(squared_length)
+    sums[MOMENT] += (t + 0.5 * h) * (L - sums[GROWTH])
+    new_Y = 2.0 * sums[MOMENT] / (t + h)
+    sums[Y_AREA] += 0.5 * h * (sums[Y] + new_Y)
+    sums[GROWTH], sums[FLI], sums[Y] = L, max(L, sums[FLI]), new_Y
