@@ -1,0 +1,1 @@
+"""Periodic modes, decay laws, verdicts, sections and chaos maps."""
