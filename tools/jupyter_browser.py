@@ -18,6 +18,7 @@ import argparse
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
@@ -104,6 +105,10 @@ class Panel:
         label = self.page.get_by_text(description, exact=True)
         return self.box.locator(".widget-inline-hbox").filter(has=label)
 
+    def picture(self):
+        """The pixels on show, as a string to compare."""
+        return self.image.evaluate(PIXELS)
+
     def readout(self, description):
         """The value shown beside a slider."""
         return self.control(description).locator(".widget-readout").inner_text()
@@ -152,7 +157,7 @@ class Panel:
         return self._redraw(drag)
 
     def _redraw(self, act):
-        before, loaded = self.image.evaluate(PIXELS), self.box.evaluate("box => box.times.load")
+        before, loaded = self.picture(), self.box.evaluate("box => box.times.load")
         act()
         try:
             self.page.wait_for_function(
@@ -164,7 +169,7 @@ class Panel:
         except PlaywrightTimeout:
             raise DeadWidget(f"no new picture came: {self.box.inner_text()!r}") from None
         self.image.evaluate("image => image.decode()")
-        if self.image.evaluate(PIXELS) == before:
+        if self.picture() == before:
             raise DeadWidget(f"the picture did not change: {self.box.inner_text()!r}")
         return self.box.evaluate("box => (box.times.load - box.times.act) / 1000")
 
@@ -177,6 +182,7 @@ class Notebook:
         self.node = page.locator(".jp-NotebookPanel:not(.lm-mod-hidden) .jp-Notebook")
         page.wait_for_function(KERNEL_IDLE)
         page.locator("#jupyterlab-splash").wait_for(state="detached")
+        self.path = page.evaluate(f"{PANEL}.context.path")
 
     def start(self):
         """Clear the stored outputs and choose Run All Cells, without waiting for the end."""
@@ -186,11 +192,23 @@ class Notebook:
             jupyterapp.commands.execute('notebook:run-all-cells').finally(() => finished = true);
         }""")
 
-    def wait(self):
-        """Wait for the last cell, then bring every cell into view once, as a reader would."""
+    def wait_for_picture(self):
+        """Wait until a figure or a widget's picture reaches the page, in view or not."""
+        self.page.wait_for_function(
+            f"""() => [...{PANEL}.content.model.cells].some(({{outputs}}) =>
+                Array.from({{length: outputs?.length ?? 0}}, (_, i) => outputs.get(i).data)
+                    .some(data => 'image/png' in data))""",
+            polling=50,
+        )
+
+    def wait_for_kernel(self):
+        """Wait for the end of the last cell."""
         self.page.wait_for_function(
             f"window.finished && {KERNEL_IDLE}", polling=100, timeout=5000 * PATIENCE
         )
+
+    def unfold(self):
+        """Bring every cell into view once, as a reader would, and open the drop-downs."""
         self.page.evaluate(f"""async () => {{
             const notebook = {PANEL}.content;
             for (let i = 0; i < notebook.widgets.length; i++) {{
@@ -203,7 +221,8 @@ class Notebook:
 
     def run_all(self):
         self.start()
-        self.wait()
+        self.wait_for_kernel()
+        self.unfold()
 
     def _cells(self):
         return self.page.evaluate(f"{PANEL}.content.model.toJSON().cells")
@@ -294,7 +313,9 @@ def open_lab(folder, command=None, env=None, **popen):
     command = command or [sys.executable, "-m", "ldi_teach", "lab", ".", "--no-browser"]
     with tempfile.TemporaryDirectory() as name:
         home = Path(name)
-        (home / "jupyter_server_config.json").write_text(json.dumps(CONFIG))
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            config = {**CONFIG, "ServerApp": {"port": free.getsockname()[1]}}
+        (home / "jupyter_server_config.json").write_text(json.dumps(config))
         for plugin, settings in SETTINGS.items():
             path = home / f"lab/user-settings/@jupyterlab/{plugin}.jupyterlab-settings"
             path.parent.mkdir(parents=True)
@@ -304,6 +325,8 @@ def open_lab(folder, command=None, env=None, **popen):
                 shutil.chown(path, popen["user"])
         places = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
         env = {**(env or os.environ), **dict.fromkeys(places, name)}
+        for setting in ("MPLBACKEND", "TQDM_DISABLE"):  # a student has neither
+            env.pop(setting, None)
         with (home / "log").open("w") as log:
             process = subprocess.Popen(
                 command, cwd=folder, env=env, stdout=log, stderr=log, **popen

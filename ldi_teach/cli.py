@@ -1,0 +1,100 @@
+"""The ``ldi-teach`` command: open the course, copy it, or check the installation."""
+
+import argparse
+import os
+import sys
+import sysconfig
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from ldi_teach._course import FIRST_LESSON, copy_course
+
+DEFAULT_FOLDER = "ldi-course"
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    args = _parser().parse_args(argv)
+    if args.command == "check":
+        from ldi_teach._selfcheck import check
+
+        return 0 if check() else 1
+    try:
+        folder = _folder(args.folder)
+        _copy(folder, args.solutions)
+    except OSError as error:
+        reason = str(error)
+        if error.strerror:
+            reason = f"{error.filename or args.folder or '.'}: {error.strerror}."
+            reason += " Choose a folder that you can write to."
+        print(f"Cannot copy the course: {reason}", file=sys.stderr)
+        return 1
+    if args.command == "lab":
+        _lab(folder, args.port, args.no_browser)
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="ldi-teach", description="A Jupyter course on telling order from chaos."
+    )
+    parser.add_argument("--version", action="version", version=version("ldi-teach"))
+    commands = parser.add_subparsers(dest="command", required=True)
+    lab = commands.add_parser("lab", help="copy the course to a folder and open it in JupyterLab")
+    lab.add_argument(
+        "folder",
+        metavar="DIR",
+        nargs="?",
+        help=f"default: this folder if it holds the course, otherwise {DEFAULT_FOLDER}",
+    )
+    lab.add_argument("--port", type=_port, help="the port for JupyterLab to listen on")
+    lab.add_argument("--no-browser", action="store_true", help="only print the address to open")
+    copy = commands.add_parser("copy", help="copy the course to a folder, overwriting nothing")
+    copy.add_argument("folder", metavar="DIR", help="created if it is not there")
+    for command in (lab, copy):
+        command.add_argument(
+            "--solutions", action="store_true", help="add the solutions and the grading tools"
+        )
+    commands.add_parser("check", help="say whether the installation works")
+    return parser
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) < 2**16):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port; try 8888")
+    return int(text)
+
+
+def _folder(name: str | None) -> Path:
+    if name is None:
+        name = "." if Path(FIRST_LESSON).is_file() else DEFAULT_FOLDER
+    return Path(os.path.abspath(os.path.expanduser(name)))
+
+
+def _copy(folder: Path, solutions: bool) -> None:
+    copied, kept = copy_course(folder, solutions)
+    print(f"The course is in {folder} (new files: {len(copied)}).")
+    if kept:
+        print("Kept your version of these files. Rename one and copy again to get the course's:")
+        for name in kept:
+            print(f"  {name.as_posix()}")
+    sys.stdout.flush()
+
+
+def _lab(folder: Path, port: int | None, no_browser: bool) -> None:
+    """Run JupyterLab on the first lesson. Its token and address keep Jupyter's defaults."""
+    # This environment's kernel and commands come first, even when it has not been activated.
+    os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
+    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
+    options = [f"--ServerApp.root_dir={folder}", f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}"]
+    if port is not None:
+        options.append(f"--port={port}")
+    if no_browser:
+        options.append("--no-browser")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # usual in a container
+        options.append("--allow-root")
+
+    from jupyterlab.labapp import LabApp
+
+    LabApp.launch_instance(options)

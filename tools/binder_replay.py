@@ -1,0 +1,200 @@
+"""Check the Binder build without Docker, on Linux: ``make binder-check``.
+
+repo2docker renders its Dockerfile from the repository's files. Its steps are then replayed in a
+new environment, by a user who is not root, and each lesson is run in a browser with the server
+and its kernel held to one core.
+"""
+
+import argparse
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from ldi_teach._course import FIRST_LESSON
+from tools.jupyter_browser import ROOT, DeadWidget, open_lab
+
+VERSION = (ROOT / "binder/runtime.txt").read_text().strip().removeprefix("python-")
+FIRST_PLOT_LIMIT = 5  # seconds from the kernel's start, in the first lesson
+MEMORY_LIMIT = 450  # MB, what mybinder.org guarantees
+NOBODY = 65534
+
+# The Dockerfile's steps that `build` and `serve` stand in for, in order.
+STEPS = [
+    f"environment-2epy-2d{VERSION.replace('.', '-2e')}-2d",  # the base environment's lock file
+    'pip install --no-cache-dir -r "binder/requirements.txt"',
+    "RUN ./binder/postBuild",
+    'ENV R2D_ENTRYPOINT="${REPO_DIR}/binder/start"',
+]
+
+
+def copy_repository(target):
+    """Copy the files that git has, or would add, as they are now."""
+    command = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
+    for name in subprocess.check_output(command, cwd=ROOT, text=True).split("\0"):
+        if (ROOT / name).is_file():
+            (target / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(ROOT / name, target / name)
+
+
+def check_dockerfile(repository):
+    """Have repo2docker read `repository`, and raise unless it plans the steps replayed here."""
+    command = [sys.executable, "-m", "repo2docker", "--no-build"]
+    command += ["--user-name=jovyan", "--user-id=1000", str(repository)]
+    dockerfile = subprocess.check_output(command, text=True, stderr=subprocess.STDOUT)
+    position = 0
+    for step in STEPS:
+        position = dockerfile.find(step, position)
+        if position < 0:
+            raise RuntimeError(f"repo2docker's Dockerfile lacks the step {step}")
+
+
+def find_python():
+    """The real executable of the Python that Binder will use, from PATH or from pyenv."""
+    pyenv = sorted(Path.home().glob(f".pyenv/versions/{VERSION}.*/bin/python"))
+    for python in [f"python{VERSION}", *reversed(pyenv)]:
+        with suppress(OSError, subprocess.CalledProcessError):
+            command = [python, "-c", "import sys; print(sys.executable)"]
+            found = subprocess.run(command, text=True, capture_output=True, check=True)
+            return Path(found.stdout.strip()).resolve()
+    sys.exit(f"Binder uses Python {VERSION}. Install it, and put python{VERSION} on PATH.")
+
+
+class Replay:
+    """A stand-in for the image: the repository as the home folder, and a new environment."""
+
+    def __init__(self, scratch):
+        self.scratch, self.home, self.venv = scratch, scratch / "home", scratch / "env"
+        self.user = {}
+        if os.geteuid() == 0:
+            self.user = {"user": NOBODY, "group": NOBODY, "extra_groups": []}
+        network = re.compile(r"PIP_.*|SSL_CERT_.*|.*_proxy", re.IGNORECASE)
+        self.env = {name: value for name, value in os.environ.items() if network.fullmatch(name)}
+        self.env.update(
+            HOME=str(self.home),
+            PATH=f"{self.venv}/bin:{os.defpath}",
+            LANG="C.UTF-8",
+            JUPYTERLAB_WORKSPACES_DIR=str(self.home / ".jupyter/lab/workspaces"),
+        )
+        copy_repository(self.home)
+
+    def run(self, *command):
+        subprocess.run(command, cwd=self.home, env=self.env, check=True, **self.user)
+
+    def build(self):
+        python = find_python()
+        if self.user:
+            if python.is_relative_to(Path.home()):  # closed to other users, so give them a copy
+                prefix = self.scratch / "python"
+                unused = shutil.ignore_patterns("site-packages", "test")
+                shutil.copytree(python.parents[1], prefix, symlinks=True, ignore=unused)
+                python = prefix / "bin" / python.name
+                self.env["LD_LIBRARY_PATH"] = str(prefix / "lib")
+            for path in [self.scratch, *self.scratch.rglob("*")]:
+                os.chown(path, NOBODY, NOBODY, follow_symlinks=False)
+        self.run(python, "-m", "venv", self.venv)
+        self.run("pip", "install", "--quiet", "--no-cache-dir", "-r", "binder/requirements.txt")
+        self.run("./binder/postBuild")
+        self.run("pip", "check")
+        for path in self.home.rglob("*.py"):  # an image's layers keep whole seconds only
+            os.utime(path, (int(path.stat().st_mtime),) * 2)
+
+    def serve(self, core):
+        command = ["taskset", "-c", str(core), "binder/start", "jupyter", "lab", "--no-browser"]
+        return open_lab(self.home, command, self.env, **self.user)
+
+    def compiled(self):
+        return set(self.home.rglob("*.nbc"))
+
+
+class Monitor(threading.Thread):
+    """Note when a server starts a kernel, and the peak resident memory of the two, in MB."""
+
+    def __init__(self, pid):
+        super().__init__(daemon=True)
+        self.server, self.done = psutil.Process(pid), threading.Event()
+        self.kernel_start, self.memory = None, 0.0
+
+    def run(self):
+        while not self.done.wait(0.05):
+            with suppress(psutil.NoSuchProcess):
+                children = self.server.children(recursive=True)
+                kernels = [child for child in children if "ipykernel_launcher" in child.cmdline()]
+                if kernels and self.kernel_start is None:
+                    self.kernel_start = time.monotonic()
+                resident = sum(process.memory_info().rss for process in [self.server, *children])
+                self.memory = max(self.memory, resident / 1e6)
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *error):
+        self.done.set()
+
+
+def measure(replay, lesson, core):
+    """Run `lesson` on a new server, print its row of the table, and return its faults."""
+    first, compiled = lesson == FIRST_LESSON, replay.compiled()
+    with (
+        replay.serve(core) as lab,
+        Monitor(lab.process.pid) as monitor,
+        lab.notebook(None if first else lesson) as notebook,  # the first must open by itself
+    ):
+        if notebook.path != lesson:
+            return [f"the server opened {notebook.path}"]
+        notebook.start()
+        notebook.wait_for_picture()
+        first_plot = time.monotonic() - monitor.kernel_start
+        notebook.wait_for_kernel()
+        whole = time.monotonic() - monitor.kernel_start
+        notebook.unfold()
+        faults = notebook.errors()
+        for panel in notebook.panels():
+            try:
+                panel.nudge()
+            except DeadWidget as error:
+                faults.append(str(error))
+    print(f"{Path(lesson).stem:32}{first_plot:10.1f} s{whole:10.1f} s{monitor.memory:9.0f} MB")
+    if first and first_plot > FIRST_PLOT_LIMIT:
+        faults.append(f"the first plot took more than {FIRST_PLOT_LIMIT} s")
+    if monitor.memory > MEMORY_LIMIT:
+        faults.append(f"it needed more than {MEMORY_LIMIT} MB")
+    if late := replay.compiled() - compiled:
+        faults.append(f"postBuild did not compile {sorted(path.name for path in late)}")
+    return faults
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("numbers", nargs="*", help="lessons to run, as in 00 07; default: all")
+    numbers = parser.parse_args().numbers
+    lessons = {path.name[:2]: f"notebooks/{path.name}" for path in ROOT.glob("notebooks/*.ipynb")}
+    if unknown := set(numbers) - set(lessons):
+        parser.error(f"no lesson {', '.join(unknown)}; choose from {' '.join(sorted(lessons))}")
+    sys.stdout.reconfigure(line_buffering=True)
+    faults = []
+    with tempfile.TemporaryDirectory() as scratch:
+        replay = Replay(Path(scratch))
+        check_dockerfile(replay.home)
+        print(f"repo2docker plans Python {VERSION}, the pins, postBuild and start. Replaying them.")
+        replay.build()
+        *others, core = sorted(os.sched_getaffinity(0))
+        os.sched_setaffinity(0, others or [core])  # the browser is on the student's computer
+        print(f"\n{'lesson':32}{'first plot':>12}{'last cell':>12}{'memory':>12}")
+        for number in sorted(numbers or lessons):
+            faults += [f"{number}: {fault}" for fault in measure(replay, lessons[number], core)]
+    print(*faults or ["The replay passed."], sep="\n")
+    return int(bool(faults))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
