@@ -1,0 +1,64 @@
+# Each target sets up what it needs in a virtual environment. `make` lists the targets.
+
+PYTHON ?= python3
+VENV ?= .venv
+BENCH_VENV ?= .venv-bench
+BINDER_PYTHON = $(shell sed 's/python-//' binder/runtime.txt)
+BIN = $(VENV)/bin
+
+.PHONY: help lab test lint notebooks release bench binder-pins binder-check
+
+help:
+	@sed -n 's/^\([a-z-]*\):.*## /\1|/p' Makefile | awk -F'|' '{printf "make %-14s%s\n", $$1, $$2}'
+
+lab: $(VENV)/.course ## open the course in JupyterLab
+	$(BIN)/ldi-teach lab . $(ARGS)
+
+# Two test processes share the cores, and `check` compiles the kernels once for both.
+test: export OPENBLAS_NUM_THREADS = 1
+test: lint ## run the linters, the tests and every lesson
+	$(BIN)/ldi-teach check
+	$(BIN)/pytest -n 2 --dist worksteal
+	TQDM_DISABLE=1 JUPYTER_PREFER_ENV_PATH=1 $(BIN)/pytest -n 2 --dist loadfile notebooks \
+		--nbval-lax --nbval-kernel-name python3 --nbval-sanitize-with tools/nbval.cfg
+
+lint: $(VENV)/.test ## run ruff and mypy alone
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+
+notebooks: $(VENV)/.course ## execute the lessons and store their outputs
+	$(BIN)/python tools/run_notebooks.py $(ARGS)
+
+release: $(VENV)/.instructor ## generate the students' sheets from exercises/source
+	$(BIN)/python exercises/course.py release $(ARGS)
+
+bench: $(BENCH_VENV)/.bench ## measure speed, against other tools too
+	$(BENCH_VENV)/bin/python -m benchmarks $(ARGS)
+
+binder-pins: $(VENV)/.test ## refresh binder/requirements.txt
+	$(BIN)/uv pip compile --quiet --upgrade --no-annotate --only-binary :all: \
+		--python-version $(BINDER_PYTHON) --python-platform x86_64-manylinux_2_35 \
+		--custom-compile-command "make binder-pins" \
+		pyproject.toml binder/requirements.in --output-file binder/requirements.txt
+
+binder-check: $(VENV)/.test ## replay the Binder build and run every lesson in it
+	$(BIN)/python -m tools.binder_replay $(ARGS)
+
+$(VENV)/bin/pip $(BENCH_VENV)/bin/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
+		echo "ldi-teach needs Python 3.11 or later. Name one: make $(MAKECMDGOALS) PYTHON=python3.12"; \
+		exit 1; }
+	$(PYTHON) -m venv $(@:/bin/pip=)
+
+$(VENV)/.course: pyproject.toml | $(VENV)/bin/pip
+	$(BIN)/python -m pip install --editable .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.instructor: $(VENV)/.%: pyproject.toml | $(VENV)/bin/pip
+	$(BIN)/python -m pip install --editable ".[$*]"
+	@touch $@ $(VENV)/.course
+
+# The other tools get an environment of their own, so that their pins cannot move the course's.
+$(BENCH_VENV)/.bench: pyproject.toml | $(BENCH_VENV)/bin/pip
+	$(BENCH_VENV)/bin/python -m pip install --only-binary heyoka --editable ".[bench]"
+	@touch $@
