@@ -1,0 +1,102 @@
+"""The course as a student meets it: `ldi-teach lab`, real JupyterLab, headless Chromium."""
+
+import os
+import sys
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, build_opener
+
+import nbformat
+import psutil
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from tools.jupyter_browser import CHROMIUM, ROOT, DeadWidget, course_copy, open_lab
+
+LESSONS = sorted(path.stem for path in ROOT.glob("notebooks/*.ipynb"))
+WITHOUT_WIDGET = {"08_paper_reproduced"}
+
+pytestmark = pytest.mark.skipif(
+    CHROMIUM is None and not os.environ.get("LDI_TEACH_REQUIRE_BROWSER"),
+    reason="the browser tests need Chromium on PATH (on Debian: apt install chromium)",
+)
+
+
+@pytest.fixture(scope="module")
+def folder():
+    with course_copy() as folder:
+        yield folder
+
+
+@pytest.fixture(scope="module")
+def lab(folder):
+    with open_lab(folder) as lab:
+        yield lab
+
+
+def test_the_server_listens_on_loopback_and_wants_its_token(lab):
+    sockets = psutil.Process(lab.process.pid).net_connections()
+    addresses = {socket.laddr.ip for socket in sockets if socket.status == psutil.CONN_LISTEN}
+    assert addresses and addresses <= {"127.0.0.1", "::1"}
+    with pytest.raises(HTTPError, match="403"):
+        build_opener(ProxyHandler({})).open(lab.info["url"] + "api/contents")
+
+
+def test_lab_opens_the_first_lesson_and_each_slider_changes_the_picture(lab):
+    with lab.notebook() as notebook:
+        assert notebook.path == "notebooks/00_start_here.ipynb"
+        notebook.run_all()
+        explorer = notebook.panels()[0]
+        for slider in ("energy", "N", "m"):
+            value, picture = explorer.readout(slider), explorer.picture()
+            explorer.drag(slider)
+            assert explorer.readout(slider) != value
+            assert explorer.picture() != picture
+        assert notebook.errors() == []
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_a_lesson_runs_and_renders_and_its_widgets_live(lab, lesson):
+    with lab.notebook(f"notebooks/{lesson}.ipynb") as notebook:
+        notebook.run_all()
+        assert notebook.errors() == []
+        assert notebook.unrendered() == []
+        assert notebook.node.locator("mjx-container").count() > 0
+        panels = notebook.panels()
+        assert panels or lesson in WITHOUT_WIDGET
+        for panel in panels:
+            panel.nudge()
+        assert notebook.errors() == []
+
+
+DEAD_WIDGET = """
+import io, ipywidgets, PIL.Image
+png = io.BytesIO()
+PIL.Image.new("RGB", (50, 50)).save(png, "png")
+parts = [ipywidgets.IntSlider(), ipywidgets.Image(value=png.getvalue())]
+ipywidgets.VBox(parts).add_class("ldi-panel")
+"""
+
+
+def test_planted_faults_are_found(lab, folder):
+    cells = [
+        new_code_cell(f"import sys; assert sys.prefix == {sys.prefix!r}"),  # the right kernel
+        new_code_cell(DEAD_WIDGET),
+        new_code_cell("print('careful', file=sys.stderr)"),
+        new_code_cell("1 / 0"),
+        new_code_cell("never_reached"),
+        new_markdown_cell(r"Sound: $\sigma_1$, `$HOME`."),
+        new_markdown_cell(r"A bad power: $\frac{1}{2}^^3$."),
+        new_markdown_cell("A lone $x."),
+        *[new_markdown_cell("Far down the page.\n\n" * 10) for _ in range(20)],
+        new_markdown_cell("<details><summary>Answer</summary>\n\n$\\nonsense$\n\n</details>"),
+    ]
+    nbformat.write(new_notebook(cells=cells), folder / "faults.ipynb")
+    with lab.notebook("faults.ipynb") as notebook:
+        notebook.run_all()
+        kinds = [fault.split(":")[0] for fault in notebook.errors() + notebook.unrendered()]
+        assert kinds[:3] == ["stderr", "ZeroDivisionError", "did not run"]
+        assert kinds[3:] == ["bad formula", "raw text", "bad formula"]
+        [panel] = notebook.panels()
+        panel.patience = 1
+        with pytest.raises(DeadWidget):
+            panel.nudge()

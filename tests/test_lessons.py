@@ -1,0 +1,145 @@
+"""The standard that every lesson is held to, as far as its stored file can show it."""
+
+import re
+from urllib.parse import unquote
+
+import nbformat
+import pytest
+
+from tools.run_notebooks import LESSONS as FOLDER
+from tools.run_notebooks import METADATA, WIDGET_VIEW
+
+LESSONS = [
+    "00_start_here",
+    "01_order_and_chaos",
+    "02_variational_equations",
+    "03_lyapunov_exponents",
+    "04_svd_geometry",
+    "05_sali_and_gali",
+    "06_gali_equals_ldi",
+    "07_fpu_chain",
+    "08_paper_reproduced",
+    "09_tori_and_weak_chaos",
+    "10_maps_and_your_own_system",
+]
+WIDGET_CALL = re.compile(r"\bexplore\(|\bwidgets\.\w+\(")
+
+
+class Lesson:
+    def __init__(self, name):
+        self.name, self.path = name, FOLDER / f"{name}.ipynb"
+        self.notebook = nbformat.read(self.path, as_version=4)
+        self.cells = self.notebook.cells
+        self.code = [cell for cell in self.cells if cell.cell_type == "code"]
+        self.texts = [cell.source for cell in self.cells if cell.cell_type == "markdown"]
+        self.prose = "\n\n".join(self.texts)
+        self.outputs = [output for cell in self.code for output in cell.outputs]
+
+
+def links(text):
+    """The relative links of some Markdown, without their anchors."""
+    text = re.sub(r"(?s)\$\$.*?\$\$|\$.*?\$|```.*?```|`.*?`", "", text)
+    targets = re.findall(r"\]\(([^)\s]+)\)", text) + re.findall(r'(?:href|src)="([^"]+)"', text)
+    return {unquote(link.split("#")[0]) for link in targets if not re.match(r"\w+:|#", link)}
+
+
+def has_picture(cell):
+    return any("image/png" in output.get("data", {}) for output in cell.get("outputs", []))
+
+
+@pytest.fixture(scope="module", params=LESSONS)
+def lesson(request):
+    return Lesson(request.param)
+
+
+def test_the_folder_holds_these_lessons_and_no_others():
+    assert sorted(path.stem for path in FOLDER.glob("*.ipynb")) == LESSONS
+
+
+def test_the_first_lesson_maps_the_course():
+    assert links(Lesson(LESSONS[0]).prose) >= {f"{name}.ipynb" for name in LESSONS[1:]}
+
+
+def test_it_is_valid_small_and_tied_to_no_machine(lesson):
+    nbformat.validate(lesson.notebook)
+    assert lesson.path.stat().st_size < 700_000
+    assert lesson.notebook.metadata.kernelspec == METADATA["kernelspec"]
+    text = re.sub(r'"image/png": ".*"', "", lesson.path.read_text(encoding="utf-8"))
+    machine = r"(?<![\w.])/(?:home|root|tmp|work|Users|usr|opt)/|[A-Z]:\\\\Users|site-packages"
+    assert re.findall(machine + r"| at 0x[0-9a-f]+", text) == []
+
+
+def test_it_is_stored_as_one_clean_run_left_it(lesson):
+    counts = [cell.execution_count for cell in lesson.code]
+    assert counts == list(range(1, len(counts) + 1)), "run `make notebooks`"
+    assert "widgets" not in lesson.notebook.metadata, "run `make notebooks`"
+    for output in lesson.outputs:
+        assert output.output_type != "error" and output.get("name") != "stderr"
+        assert WIDGET_VIEW not in output.get("data", {})
+        assert not re.search(r"(?m)^Compiling", output.get("text", ""))
+
+
+def test_it_opens_with_a_title_a_question_and_a_time(lesson):
+    assert lesson.cells[0].source.startswith("# ")
+    opening = "\n".join(lesson.texts[:2])
+    assert "?" in opening
+    assert re.search(r"minutes|\bmin\b", opening)
+
+
+def test_it_ends_with_a_summary_its_sheet_and_the_next_lesson(lesson):
+    number = LESSONS.index(lesson.name)
+    ending = "\n\n".join(lesson.texts[-3:])
+    expected = {f"{name}.ipynb" for name in LESSONS[number + 1 : number + 2]}
+    if number > 0:
+        assert re.search(r"(?mi)^#+ .*summary", ending)
+        expected.add(f"../exercises/release/{lesson.name}/{lesson.name}.ipynb")
+    assert links(ending) >= expected
+
+
+def test_its_links_work_in_a_copy_of_the_course(lesson):
+    course = [FOLDER, FOLDER.parent / "exercises"]
+    for link in links(lesson.prose):
+        target = (FOLDER / link).resolve()
+        assert target.exists() and any(map(target.is_relative_to, course)), link
+
+
+def test_it_has_questions_with_hidden_answers(lesson):
+    assert lesson.prose.count("<details") >= 2
+    for text in lesson.texts:
+        tags = ["<details", "<summary", "</summary>", "</details>"]
+        assert len({text.count(tag) for tag in tags}) == 1, text
+
+
+def test_nbval_compares_some_printed_result(lesson):
+    checked = [c for c in lesson.code if "nbval-check-output" in c.metadata.get("tags", [])]
+    assert checked
+    for cell in checked:
+        assert any("image/png" not in output.get("data", {}) for output in cell.outputs)
+    assert not any("nbval-skip" in cell.metadata.get("tags", []) for cell in lesson.code)
+
+
+def test_its_cells_are_mostly_short_and_its_explanation_is_real(lesson):
+    lengths = [sum(map(bool, cell.source.splitlines())) for cell in lesson.code]
+    assert sum(length < 8 for length in lengths) > len(lengths) / 2
+    if lesson.name != LESSONS[0]:
+        assert len(lesson.prose.split()) >= 1000
+
+
+def test_each_picture_is_followed_by_words(lesson):
+    assert any(map(has_picture, lesson.code))
+    for cell, following in zip(lesson.cells, [*lesson.cells[1:], None], strict=True):
+        if has_picture(cell):
+            assert following and following.cell_type == "markdown", cell.source
+
+
+def test_each_widget_follows_a_prediction_and_leaves_a_still_picture(lesson):
+    places = [
+        i
+        for i, cell in enumerate(lesson.cells)
+        if cell.cell_type == "code" and WIDGET_CALL.search(cell.source)
+    ]
+    assert places or lesson.name == "08_paper_reproduced"
+    for i in places:
+        assert has_picture(lesson.cells[i]), lesson.cells[i].source
+        before = " ".join(cell.source for cell in lesson.cells[max(i - 3, 0) : i])
+        assert "predict" in before.lower(), lesson.cells[i].source
