@@ -45,7 +45,7 @@ def complete_state(
     completed = solve_momentum(system, x[None], energy, j)[0]
     if np.isnan(completed[j]):
         raise ValueError(
-            f"No value of {system.names[j]} gives energy = {energy:g} to the state {check.show(x)}. "
+            f"No value of {system.names[j]} gives energy = {energy:g} at {check.show(x)}. "
             "Raise the energy, or choose a point nearer to the bottom of the well."
         )
     return completed

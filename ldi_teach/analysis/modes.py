@@ -62,7 +62,7 @@ class PeriodicOrbit:
         return self._carry(np.eye(n), self.period)
 
     @functools.cached_property
-    def multipliers(self) -> NDArray[np.complex128]:
+    def multipliers(self) -> NDArray:
         """The 2N eigenvalues of M, largest first. They come in pairs λ, 1/λ.
 
         The pairs at 1 (energy, and a ring's translation) are exact. An eigenvalue routine would

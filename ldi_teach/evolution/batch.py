@@ -1,6 +1,5 @@
 """Hand a batch of orbits to the compiled driver, a little work at a time."""
 
-import functools
 import time
 from collections.abc import Callable
 from typing import Any
@@ -14,11 +13,12 @@ from ..systems.base import Flow, System
 from .kernels import driver
 from .kernels.compiler import STEP, build
 from .kernels.driver import Job
-from .kernels.frame import initial_frame, new_frame
+from .kernels.frame import Frame, initial_frame, new_frame
 from .kernels.steps import COMPILING, step_of
 
 PHASE_PER_STEP = 0.68  # dt times the fastest frequency, for an energy error near 3e-9
 STATUS = np.array(["completed", "stopped", "escaped", "failed"])  # by the driver's code
+_DRIVER: list = []
 
 
 def plan(system: System, starts: Array, t_max: float, dt: float | None) -> Any:
@@ -58,12 +58,12 @@ def follow(
     step, constants = step_of(system)
     now, spare = initial_frame(A), new_frame(n, m)
     job = Job(
-        constants=constants,
+        constants=constants.astype(float),
         is_map=not isinstance(system, Flow),
         log_stop=float(log_stop),
-        times=np.array(times),
+        times=np.array(times, dtype=float),
         initial=now.buffer.copy(),
-        starts=np.array(starts, order="C"),
+        starts=np.array(starts, dtype=float, order="C"),
         inverse_radii=np.ascontiguousarray(1 / system._escape_radii(starts)),
         orbits=orbits,
         before=np.empty(n),
@@ -74,7 +74,7 @@ def follow(
         vectors=np.empty((*shape, n * keep_vectors, m)),
     )
     with COMPILING:
-        drive = _driver(numba.typeof(job), numba.typeof(now))
+        drive = _driver(job, now)
     i, budget = 0, 1 + 200_000 // now.W.size
     while i < len(starts):  # Python gets a turn every few hundredths of a second, to see Ctrl-C
         began = time.perf_counter()
@@ -84,7 +84,11 @@ def follow(
     return job
 
 
-@functools.cache
-def _driver(job: Any, frame: Any) -> Any:
-    step, index = numba.types.FunctionType(STEP), numba.intp
-    return build(driver.drive, index(step, job, frame, frame, index, index), "the integrator")
+def _driver(job: Job, frame: Frame) -> Any:
+    """The compiled driver's entry point. It checks no types, which would double a short run's
+    cost, so `follow` must always build its job from the same kinds of array."""
+    if not _DRIVER:
+        step, index, frames = numba.types.FunctionType(STEP), numba.intp, [numba.typeof(frame)] * 2
+        signature = index(step, numba.typeof(job), *frames, index, index)
+        _DRIVER.append(build(driver.drive, signature, "the integrator"))
+    return _DRIVER[0].get_overload(_DRIVER[0].signatures[0])

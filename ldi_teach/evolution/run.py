@@ -85,7 +85,9 @@ class Run:
 
     def to_csv(self, path: str | Path) -> None:
         """Write `columns` to a new CSV file. An existing file is never overwritten."""
-        path, columns = check.instance("path", path, str | Path, "a file name"), self.columns()
+        if not isinstance(path, str | Path):
+            raise TypeError(f"path must be a file name; got {check.show(path)}.")
+        columns = self.columns()
         if Path(path).exists():
             raise FileExistsError(f"{path} already exists. Choose another name, or delete it.")
         with open(path, "x", newline="", encoding="utf-8") as file:

@@ -76,8 +76,8 @@ def gali(A: ArrayLike) -> float:
     n, m = A.shape
     if math.comb(n, m) > MAX_MINORS:
         raise ValueError(
-            f"A is {n} × {m}, so GALI needs about 10^{math.log10(math.comb(n, m)):.0f} minors, past "
-            f"the limit of {MAX_MINORS:,}. Use ldi(A): it gives the same number from one SVD."
+            f"A is {n} × {m}, so GALI needs about 10^{math.log10(math.comb(n, m)):.0f} minors, "
+            f"past the limit of {MAX_MINORS:,}. Use ldi(A): it gives the same number from one SVD."
         )
     choices = itertools.combinations(range(n), m)
     total = 0.0

@@ -49,7 +49,7 @@ def implicit_midpoint(system: Flow, x: Array, dx: Array, dt: float) -> tuple[Arr
         middle, before = x + dt / 2 * system.vector_field(middle), middle
         if np.abs(middle - before).max() <= 1e-14 * np.abs(middle).max():
             B, identity = dt / 2 * system.jacobian(middle), np.eye(len(x))
-            return 2 * middle - x, np.linalg.solve(identity - B, (identity + B) @ dx)
+            return 2 * middle - x, np.linalg.solve(identity - B, dx + B @ dx).astype(float)
         if not np.abs(middle).max() < 1e30:
             break
     raise ValueError(f"dt = {dt:g} is too large for the implicit step here. Use a smaller dt.")

@@ -41,9 +41,9 @@ class FPU(UnitMassFlow):
     def stretches(self, q: ArrayLike) -> Array:
         """The stretch r = q_{j+1} − q_j of each bond, from left to right."""
         q = self._positions(q, ndim=None)
-        if self.boundary == "fixed":
-            return np.diff(q, prepend=0, append=0)
-        return np.diff(q, prepend=q[..., -1:])
+        wall = 0 * q[..., :1]
+        row = [wall, q, wall] if self.boundary == "fixed" else [q[..., -1:], q]
+        return np.diff(np.concatenate(row, axis=-1))
 
     def potential(self, q: ArrayLike) -> Any:
         """V = Σ (½ r² + ¼ β r⁴)."""
@@ -65,6 +65,6 @@ class FPU(UnitMassFlow):
         return D.T @ (stiffness[:, None] * D)
 
     def _frequency(self, states: Array) -> Array:
-        """2√(1 + 3β r²), for a bond that holds four times a mass's share of the energy."""
-        bond_energy = self.energy(states) * min(1, 4 / self.N)
+        """2√(1 + 3β r²), for a bond that holds about four times its share of the energy."""
+        bond_energy = self.energy(states) * 4 / (self.N + 6)
         return 2 * np.sqrt(3 * np.sqrt(1 + 4 * self.beta * bond_energy) - 2)

@@ -7,31 +7,28 @@ from .compiler import piece
 
 
 @piece
-def drift(x: Any, w: Any, N: int, h: float, c: Any) -> None:
-    for j in range(N):
-        x[j] += h * x[N + j]
-        w[j] += h * w[N + j]
+def bond(r: float, b: float, beta: float) -> tuple[float, float]:
+    """b times the tension per unit stretch, and b times the stiffness, of a bond of stretch r."""
+    return b + b * beta * (r * r), b + 3.0 * b * beta * (r * r)
 
 
 @piece
-def bond(r: float, dr: Any, beta: float) -> tuple[float, Any]:
-    """The tension in a bond of stretch r, and its change when r changes by dr."""
-    stiffening = beta * r * r
-    return r + stiffening * r, (1.0 + 3.0 * stiffening) * dr
-
-
-@piece
-def fpu_kick(x: Any, w: Any, N: int, h: float, c: Any) -> None:
+def fpu_stage(x: Any, w: Any, N: int, b: float, a: float, c: Any) -> None:
+    """One sweep along the chain: kick each mass by its two bonds, then let it drift."""
     beta, ring = c[0], c[1]  # ring is 1 for a periodic chain and 0 for walls
-    left, d_left = bond(x[0] - ring * x[N - 1], w[0] - ring * w[N - 1], beta)
-    for j in range(N - 1):
-        right, d_right = bond(x[j + 1] - x[j], w[j + 1] - w[j], beta)
-        x[N + j] += h * (right - left)
-        w[N + j] += h * (d_right - d_left)
-        left, d_left = right, d_right
-    right, d_right = bond(ring * x[0] - x[N - 1], ring * w[0] - w[N - 1], beta)
-    x[2 * N - 1] += h * (right - left)
-    w[2 * N - 1] += h * (d_right - d_left)
+    q, dq = x[0], w[0]
+    q_end, dq_end = ring * q, ring * dq  # what lies to the right of the last mass
+    r, dr = q - ring * x[N - 1], dq - ring * w[N - 1]
+    pull, stiffness = bond(r, b, beta)
+    for j in range(N):
+        p, dp = x[N + j] - pull * r, w[N + j] - stiffness * dr
+        q_next, dq_next = (x[j + 1], w[j + 1]) if j < N - 1 else (q_end, dq_end)
+        r, dr = q_next - q, dq_next - dq
+        pull, stiffness = bond(r, b, beta)
+        p, dp = p + pull * r, dp + stiffness * dr
+        x[N + j], w[N + j] = p, dp
+        x[j], w[j] = q + a * p, dq + a * dp
+        q, dq = q_next, dq_next
 
 
 @piece
@@ -46,17 +43,12 @@ def fpu_energy(x: Any, N: int, c: Any) -> float:
 
 
 @piece
-def henon_heiles_drift(z: Any, w: Any, N: int, h: float, c: Any) -> None:
-    drift(z, w, 2, h, c)  # a constant N lets the compiler keep the whole step in registers
-
-
-@piece
-def henon_heiles_kick(z: Any, w: Any, N: int, h: float, c: Any) -> None:
+def henon_heiles_stage(z: Any, w: Any, N: int, b: float, a: float, c: Any) -> None:
     x, y, dx, dy = z[0], z[1], w[0], w[1]
-    z[2] -= h * (x + 2.0 * x * y)
-    w[2] -= h * ((1.0 + 2.0 * y) * dx + 2.0 * x * dy)
-    z[3] -= h * (y + x * x - y * y)
-    w[3] -= h * (2.0 * x * dx + (1.0 - 2.0 * y) * dy)
+    px, dpx = z[2] - b * x * (1.0 + 2.0 * y), w[2] - b * ((1.0 + 2.0 * y) * dx + 2.0 * x * dy)
+    py, dpy = z[3] - b * (y + x * x - y * y), w[3] - b * (2.0 * x * dx + (1.0 - 2.0 * y) * dy)
+    z[0], z[1], z[2], z[3] = x + a * px, y + a * py, px, py
+    w[0], w[1], w[2], w[3] = dx + a * dpx, dy + a * dpy, dpx, dpy
 
 
 @piece
@@ -79,7 +71,8 @@ def standard_maps(x: Any, w: Any, N: int, h: float, c: Any) -> None:
             w[N + j] -= d_pull
             x[N + k] += pull
             w[N + k] += d_pull
-    drift(x, w, N, 1.0, c)
     for j in range(N):
+        x[j] += x[N + j]
+        w[j] += w[N + j]
         x[j] -= math.tau * math.floor(x[j] / math.tau)
         x[N + j] -= math.tau * math.floor(x[N + j] / math.tau + 0.5)

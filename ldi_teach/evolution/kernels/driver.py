@@ -63,7 +63,7 @@ def reach(x: Array, inverse_radii: Array) -> float:
     return farthest if math.isfinite(total) else np.inf
 
 
-@routine
+@piece
 def take_step(step: Any, job: Job, i: int, frame: Frame, h: float) -> tuple[float, float]:
     """Step by h. Returns the energy error (infinite if the orbit is lost) and Σ‖δ‖²."""
     orbit, energy, lengths, first = job.orbits[i], 0.0, splat(0.0), 1.0
@@ -138,7 +138,7 @@ def below_stop(job: Job, frame: Frame) -> bool:
 
 @routine
 def accept(step: Any, job: Job, i: int, error: float) -> bool:
-    """Judge the latest step. If it is bad, start again: with a smaller step, or to end before it."""
+    """Judge the latest step. After a bad one, start again with a smaller dt or an earlier end."""
     orbit = job.orbits[i]
     t, tuning = orbit.steps * orbit.dt, orbit.dt_min < np.inf
     if tuning:  # be stricter while a new start is cheap

@@ -16,6 +16,11 @@ HEADER = f"""import math
 from {__package__}.compiler import piece
 from {__package__}.lanes import splat
 """
+STAGE = """@piece
+def stage(x, w, N, b, a, c):
+    kick(x, w, N, b, c)
+    drift(x, w, N, a, c)
+"""
 
 
 def python(expression: Any) -> str:
@@ -56,7 +61,7 @@ def write(H: Any, f: Any, Df: Any, x: tuple, c: tuple, separable: bool) -> str:
     for name, j in [("drift", 0), ("kick", N)]:
         line = f"x[{j} + {{i}}] += h * ({{value}}); w[{j} + {{i}}] += h * ({{tangent}})"
         source += function(name + arguments, x, c, f[j : j + N], Df[j : j + N, :], line)
-    return source
+    return source + STAGE
 
 
 def source_of(system: Symbolic) -> str:
@@ -76,4 +81,4 @@ def step_from(source: str) -> Callable:
         return iteration(module.image)
     if hasattr(module, "field"):
         return gauss_legendre(module.field, module.energy)
-    return splitting(module.kick, module.drift, module.energy)
+    return splitting(module.stage, module.energy)

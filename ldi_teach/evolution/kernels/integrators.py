@@ -12,7 +12,7 @@ _A = [0.123229775946271, 0.290553797799558, -0.127049212625417, -0.2463317610620
 _A += [0.357208872795928]
 _B = [0.0414649985182624, 0.198128671918067, -0.0400061921041533, 0.0752539843015807]
 _B += [-0.0115113874206879]
-DRIFTS = np.array([*_A, 1 - 2 * sum(_A), *_A[::-1]])
+DRIFTS = np.array([*_A, 1 - 2 * sum(_A), *_A[::-1], 0])
 KICKS = np.array([*_B, 0.5 - sum(_B), 0.5 - sum(_B), *_B[::-1]])
 
 # The eighth-order Gauss–Legendre method: Σ_j a_ij c_j^k = c_i^(k+1) / (k+1) for k < STAGES.
@@ -32,14 +32,12 @@ def iteration(image: Callable) -> Callable:
     return step
 
 
-def splitting(kick: Callable, drift: Callable, energy: Callable) -> Callable:
-    """The step for H = T(p) + V(q): kicks and drifts in turn."""
+def splitting(stage: Callable, energy: Callable) -> Callable:
+    """The step for H = T(p) + V(q): ``stage(x, w, N, b, a, c)`` kicks for b, drifts for a."""
 
     def step(x: Any, w: Any, N: int, h: float, c: Any) -> float:
-        kick(x, w, N, KICKS[0] * h, c)
-        for stage in range(len(DRIFTS)):
-            drift(x, w, N, DRIFTS[stage] * h, c)
-            kick(x, w, N, KICKS[stage + 1] * h, c)
+        for i in range(len(KICKS)):
+            stage(x, w, N, KICKS[i] * h, DRIFTS[i] * h, c)
         return energy(x, N, c)
 
     return step

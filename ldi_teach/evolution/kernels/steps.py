@@ -16,8 +16,8 @@ from .compiler import STEP, build
 from .integrators import iteration, splitting
 
 STEPS = {
-    "the FPU chain": splitting(b.fpu_kick, b.drift, b.fpu_energy),
-    "Hénon–Heiles": splitting(b.henon_heiles_kick, b.henon_heiles_drift, b.henon_heiles_energy),
+    "the FPU chain": splitting(b.fpu_stage, b.fpu_energy),
+    "Hénon–Heiles": splitting(b.henon_heiles_stage, b.henon_heiles_energy),
     "the standard map": iteration(b.standard_maps),
 }
 COMPILING = threading.Lock()  # so that the threads of a chaos map compile each kernel once

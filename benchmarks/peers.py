@@ -1,0 +1,191 @@
+"""`evolve` and `chaos_map` against pynamicalsys, heyoka and SciPy."""
+
+import heyoka
+import numba
+import numpy as np
+import pynamicalsys
+from scipy.integrate import solve_ivp
+
+import ldi_teach as lt
+
+from .timing import cores, header, row, seconds
+
+CASES = [(5, 5, 11), (15, 8, 2), (63, 16, 8)]  # N, m, E
+BETA, T_MAX, TOLERANCE = 1.04, 1000, 1e-8
+
+
+def tune(error_of, setting, order):
+    """The loosest step or tolerance, to a few per cent, whose energy error is under 1e-8."""
+    for _ in range(3):
+        setting *= (TOLERANCE / error_of(setting)) ** (1 / order)
+    while (error := error_of(setting)) >= TOLERANCE:
+        setting *= 0.85 ** (1 / order)
+    return setting, error
+
+
+def energy_error(system, state, states):
+    return np.abs(system.energy(states) / system.energy(state) - 1).max()
+
+
+@numba.njit
+def fpu_gradient(q, parameters):
+    gradient = np.zeros(len(q))
+    for j in range(len(q) + 1):
+        r = (q[j] if j < len(q) else 0.0) - (q[j - 1] if j else 0.0)
+        if j < len(q):
+            gradient[j] += r + parameters[0] * r**3
+        if j:
+            gradient[j - 1] -= r + parameters[0] * r**3
+    return gradient
+
+
+@numba.njit
+def fpu_hessian(q, parameters):
+    hessian = np.zeros((len(q), len(q)))
+    for j in range(len(q) + 1):
+        r = (q[j] if j < len(q) else 0.0) - (q[j - 1] if j else 0.0)
+        stiffness = 1 + 3 * parameters[0] * r**2
+        if j < len(q):
+            hessian[j, j] += stiffness
+        if j:
+            hessian[j - 1, j - 1] += stiffness
+        if 0 < j < len(q):
+            hessian[j, j - 1] = hessian[j - 1, j] = -stiffness
+    return hessian
+
+
+def tune_yoshida(peer, system, states):
+    def error_of(dt):
+        peer.integrator("svy4", time_step=dt)
+        paths = [peer.trajectory(*x.reshape(2, -1), T_MAX)[:, 1:] for x in states]
+        return np.median([energy_error(system, path[0], path) for path in paths])
+
+    return tune(error_of, 0.01, order=4)[1]
+
+
+def with_pynamicalsys(chain, state, m):
+    """Its LDI stops at the 1e-16 floor, so it is timed to t = 20 and scaled."""
+    peer = pynamicalsys.HamiltonianSystem(
+        grad_T=numba.njit(lambda p, parameters: p),
+        hess_T=numba.njit(lambda p, parameters: np.eye(len(p))),
+        grad_V=fpu_gradient,
+        hess_V=fpu_hessian,
+        degrees_of_freedom=chain.N,
+        parameters=[BETA],
+    )
+    q, p = state.reshape(2, -1)
+    compiling = seconds(lambda: peer.LDI(q, p, 0.1, m))
+    error = tune_yoshida(peer, chain, [state])
+    reached = peer.LDI(q, p, 20, m)[0]
+    return seconds(lambda: peer.LDI(q, p, 20, m), 3) * T_MAX / reached, error, compiling
+
+
+def with_heyoka(chain, state, m):
+    """Sparse variational equations for m vectors; NumPy rescales and takes an SVD 100 times."""
+    N = chain.N
+    z = np.array(heyoka.make_vars(*[f"z{i}" for i in range(2 * N * (m + 1))])).reshape(2 * N, -1)
+    stretch = np.diff(z[:N], axis=0, prepend=0.0, append=0.0)
+    r2 = stretch[:, :1] * stretch[:, :1]
+    tension = np.hstack([(1 + BETA * r2) * stretch[:, :1], (1 + 3 * BETA * r2) * stretch[:, 1:]])
+    equations = list(zip(z.flat, np.vstack([z[N:], np.diff(tension, axis=0)]).flat, strict=True))
+    start = np.column_stack([state, lt.random_vectors(N, m)]).ravel()
+    heyoka.llvm_state.set_diskcache_enabled(False)
+
+    def build(tolerance, compact):
+        options = {"tol": tolerance, "compact_mode": compact, "fast_math": True}
+        return heyoka.taylor_adaptive(equations, start, **options)
+
+    def run(integrator):
+        integrator.time, integrator.state[:] = 0.0, start
+        current, states = integrator.state.reshape(2 * N, -1), []
+        for t in np.linspace(0, T_MAX, 101)[1:]:
+            integrator.propagate_until(t)
+            current[:, 1:] /= np.linalg.norm(current[:, 1:], axis=0)
+            np.linalg.svd(current[:, 1:], compute_uv=False).prod()
+            states.append(current[:, 0].copy())
+        return states
+
+    def error_of(tolerance):
+        return energy_error(chain, state, run(build(tolerance, compact=True)))
+
+    # The tolerance sets the order of the series, so the error moves in jumps: scan it.
+    tolerance = next(tol for tol in np.geomspace(1e-6, 1e-12, 25) if error_of(tol) < TOLERANCE)
+    built = []  # the unrolled form is faster, but takes many minutes to compile at N = 63
+    heyoka.llvm_state.clear_memcache()
+    compiling = seconds(lambda: built.append(build(tolerance, compact=z.size > 300)))
+    error = energy_error(chain, state, run(built[0]))
+    return seconds(lambda: run(built[0]), 5), error, compiling
+
+
+def with_scipy(chain, state, m):
+    """DOP853 with a dense Jacobian and no SVD, timed to t = 100 and scaled."""
+    n = 2 * chain.N
+    start = np.column_stack([state, lt.random_vectors(chain.N, m)]).ravel()
+
+    def rate(t, z):
+        z = z.reshape(n, -1)
+        force = fpu_gradient(z[: n // 2, 0], np.array([BETA]))
+        tangent = fpu_hessian(z[: n // 2, 0], np.array([BETA])) @ z[: n // 2, 1:]
+        return np.vstack([z[n // 2 :], -np.column_stack([force, tangent])]).ravel()
+
+    def run(tolerance):
+        solution = solve_ivp(rate, (0, 100), start, "DOP853", rtol=tolerance, atol=tolerance)
+        return solution.y[:: m + 1].T
+
+    # Its energy drifts in proportion to t, so the error is scaled like the time.
+    tolerance, error = tune(lambda tol: 10 * energy_error(chain, state, run(tol)), 1e-10, order=1)
+    return 10 * seconds(lambda: run(tolerance), 3), error, 0
+
+
+def ours(chain, state, m):
+    error = lt.evolve(chain, state, T_MAX, m).energy_error
+    return seconds(lambda: lt.evolve(chain, state, T_MAX, m), 30), error
+
+
+def one_orbit():
+    header("N, m, E", "tool", "time", "energy error", "compilation", "time / evolve's")
+    for N, m, energy in CASES:
+        chain, state = lt.FPU(N, BETA), np.random.default_rng(0).normal(size=2 * N)
+        while abs(chain.energy(state) / energy - 1) > 1e-12:
+            state *= (energy / chain.energy(state)) ** 0.25
+        peers = {"pynamicalsys": with_pynamicalsys, "heyoka": with_heyoka, "SciPy": with_scipy}
+        base, error = ours(chain, state, m)
+        row(f"{N}, {m}, {energy}", "evolve", f"{1e3 * base:.1f} ms", f"{error:.1e}", "", 1)
+        for name, peer in peers.items():
+            time, error, compiling = peer(chain, state, m)
+            cells = f"{time:.3g} s", f"{error:.1e}", f"{compiling:.1f} s", f"{time / base:.0f}"
+            row("", name, *cells)
+
+
+def whole_map():
+    system, grid = lt.HenonHeiles(), {"y": np.linspace(-0.5, 0.7, 200)}
+    grid["py"] = np.linspace(-0.5, 0.5, 200)
+
+    def draw():
+        return lt.chaos_map(system, grid, T_MAX, "sali", energy=1 / 8, progress=False)
+
+    result = draw()
+    times = {}
+    for count in (1, 2):
+        with cores(count):
+            times[count] = seconds(draw, 3)
+    states = result.states[result.status != "forbidden"]
+    sample = np.random.default_rng(0).choice(states, 100, replace=False)
+    peer, stop = pynamicalsys.HamiltonianSystem(model="henon heiles"), 10 ** result.values.min()
+    with cores(1):
+        error = tune_yoshida(peer, system, sample[:10])
+        peer.SALI(*sample[0].reshape(2, 2), 1)
+        loop = seconds(lambda: [peer.SALI(x[:2], x[2:], T_MAX, threshold=stop) for x in sample])
+    loop *= len(states) / len(sample)
+    header(f"200 × 200 map, {len(states)} orbits", "time", "ratio")
+    row("chaos_map, one core", f"{times[1]:.2f} s", 1)
+    row("chaos_map, two cores", f"{times[2]:.2f} s", f"{times[1] / times[2]:.2f} times faster")
+    name = f"pynamicalsys, 100 orbits scaled, median energy error {error:.1e}"
+    row(name, f"{loop:.0f} s", f"{loop / times[1]:.0f} times slower")
+
+
+def main():
+    print(f"pynamicalsys {pynamicalsys.__version__}, heyoka {heyoka.__version__}")
+    with cores(1):
+        one_orbit()
+    whole_map()
