@@ -1,0 +1,76 @@
+"""Axes, colours and labels. Labels are plain Unicode, which draws much faster than mathtext."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from .. import _checks as check
+
+# Six colours of Okabe and Ito's palette for colour-blind readers, then a dark one and a grey.
+PALETTE = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#332288", "#888888"]
+BLUE, RED, GREEN, ORANGE, PINK, *_, GREY = PALETTE
+BLACK = "#000000"
+LAW: dict[str, Any] = {"color": BLACK, "linestyle": "--", "linewidth": 1}
+
+
+def panels(columns: int = 1, rows: int = 1) -> Any:
+    """New axes, in a figure that fits a notebook.
+
+    Parameters
+    ----------
+    columns, rows : int
+
+    Returns
+    -------
+    Axes, or a flat array of them
+    """
+    from matplotlib import pyplot
+
+    columns, rows = check.whole("columns", columns, 1, 6), check.whole("rows", rows, 1, 6)
+    size = 6.2 if columns == 1 else 9.2, (3.5 if rows == 1 and columns < 3 else 3) * rows
+    _, axes = pyplot.subplots(rows, columns, figsize=size, dpi=90, layout="constrained")
+    return axes if rows * columns == 1 else axes.ravel()
+
+
+def prepare(ax: Axes | None, xlabel: str, ylabel: str, title: str = "") -> Axes:
+    ax = panels() if ax is None else ax
+    check.instance("ax", ax, Axes, "one Matplotlib Axes, such as one of lt.plots.panels(2)")
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    if title:
+        ax.set_title(title, fontsize="medium", y=1)
+    return ax
+
+
+def logarithmic(ax: Axes, which: str, decades: float) -> None:
+    """Make the x or y axis logarithmic. Over a few decades or more, tick whole decades only."""
+    ax.set(**{f"{which}scale": "log"})
+    if decades > 1.5:
+        axis = ax.xaxis if which == "x" else ax.yaxis
+        raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+        power = FuncFormatter(lambda x, _: "10" + f"{np.log10(x):.0f}".translate(raised))
+        axis.set(major_locator=LogLocator(numticks=7), major_formatter=power)
+        axis.set_minor_locator(NullLocator())
+
+
+def colours(count: int) -> list:
+    """The palette while it lasts, and an ordered scale for more."""
+    if count <= len(PALETTE):
+        return PALETTE[:count]
+    return list(colormaps["viridis"](np.linspace(0, 0.9, count)))
+
+
+def symbol(name: str, index: int | str = "") -> str:
+    """("LDI", 2) gives LDI₂, and "theta" gives θ."""
+    return name.replace("theta", "θ") + str(index).translate(
+        str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+    )
+
+
+def legend(ax: Axes, place: str = "best") -> None:
+    """A legend of what is labelled, if anything is."""
+    if count := len(ax.get_legend_handles_labels()[1]):
+        style: dict[str, Any] = {"labelspacing": 0.25, "columnspacing": 1, "handlelength": 1.6}
+        ax.legend(**style | {"loc": place, "fontsize": "small", "ncols": 1 + (count > 6)})

@@ -1,0 +1,107 @@
+"""Pictures of phase space."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from .. import _checks as check
+from ..analysis.chaos_maps import ChaosMap
+from ..evolution.run import Run, check_run
+from ..systems.base import Map, System, check_system
+from .canvas import BLUE, PALETTE, PINK, prepare, symbol
+
+Coordinates = Sequence[str | int] | None
+
+
+def orbit(
+    run: Run, coordinates: Coordinates = None, *, title: str = "", ax: Axes | None = None
+) -> Axes:
+    """A run's samples in the plane of two coordinates: a line for a flow, dots for a map.
+
+    Parameters
+    ----------
+    run : Run
+        A smooth line needs closely spaced `times`.
+    coordinates : two names or indices, optional
+        By default the first two.
+    title : str
+    ax : Axes, optional
+    """
+    ax, plane = _plane(check_run(run).system, coordinates, (0, 1), title, ax)
+    style = "." if isinstance(run.system, Map) else "-"
+    ax.plot(*run.states[:, plane].T, style, color=BLUE, linewidth=0.6, markersize=2)
+    return ax
+
+
+def section(
+    system: System,
+    orbits: Any,
+    coordinates: Coordinates = None,
+    *,
+    title: str = "",
+    ax: Axes | None = None,
+) -> Axes:
+    """The points of a Poincaré section, with a colour for each orbit.
+
+    Parameters
+    ----------
+    system : flow or map
+    orbits : (crossings, 2N) array, or a list of them
+        From `poincare_section`.
+    coordinates : two names or indices, optional
+        By default the last position and its momentum.
+    title : str
+    ax : Axes, optional
+    """
+    N = check_system(system).N
+    several = isinstance(orbits, list | tuple) and all(np.ndim(x) == 2 for x in orbits)
+    orbits = [system._state(points, ndim=2) for points in (orbits if several else [orbits])]
+    ax, plane = _plane(system, coordinates, (N - 1, 2 * N - 1), title, ax)
+    for j, points in enumerate(orbits):
+        x = points[:, plane]
+        angle = np.isin(plane, system._angles)
+        x[:, angle] = (x[:, angle] + np.pi) % (2 * np.pi) - np.pi
+        ax.plot(*x.T, ".", color=PALETTE[j % len(PALETTE)], markersize=2.5, markeredgewidth=0)
+    return ax
+
+
+def chaos_map(result: ChaosMap, *, title: str = "", ax: Axes | None = None) -> Axes:
+    """A chaos map: dark is regular, light is chaotic, white is forbidden and pink has escaped.
+
+    Parameters
+    ----------
+    result : ChaosMap
+    title : str
+    ax : Axes, optional
+    """
+    check.instance("result", result, ChaosMap, "the result of lt.chaos_map")
+    ax = prepare(ax, symbol(result.names[0]), symbol(result.names[1]), title)
+    chaos_is_low = any(name in result.label for name in ("LDI", "GALI", "SALI"))
+    scale = colormaps["cividis_r" if chaos_is_low else "cividis"]
+    i, j = np.argsort(result.y)[:, None], np.argsort(result.x)
+    x, y = result.x[j], result.y[i[:, 0]]
+    mesh = ax.pcolormesh(x, y, result.values[i, j], cmap=scale, shading="nearest")
+    label = symbol(*result.label.split("_"))
+    ax.figure.colorbar(mesh, cax=ax.inset_axes((1.02, 0, 0.04, 1)), label=label)
+    if (lost := np.isin(result.status, ["escaped", "failed"])).any():
+        pink = scale.with_extremes(under=PINK)
+        ax.pcolormesh(x, y, np.ma.masked_equal(-1 * lost[i, j], 0), cmap=pink, vmin=0, vmax=1)
+        label = " or ".join(np.unique(result.status[lost]))
+        ax.legend(handles=[Patch(color=PINK, label=label)], loc="upper right", fontsize="small")
+    return ax
+
+
+def _plane(
+    system: System, coordinates: Coordinates, default: tuple, title: str, ax: Axes | None
+) -> tuple[Axes, list[int]]:
+    coordinates = default if coordinates is None else coordinates
+    if np.shape(coordinates) != (2,):
+        raise ValueError(
+            f"coordinates must be two of {system.names}; got {check.show(coordinates)}."
+        )
+    i, j = (system._index("each of coordinates", name) for name in coordinates)
+    return prepare(ax, symbol(system.names[i]), symbol(system.names[j]), title), [i, j]

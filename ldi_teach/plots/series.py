@@ -1,0 +1,170 @@
+"""Quantities against time."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from ..analysis.laws import predicted_rate, predicted_slope
+from ..evolution.run import Run, check_run
+from ..systems.base import Map
+from .canvas import GREY, LAW, colours, legend, logarithmic, prepare, symbol
+
+
+def curves(
+    x: ArrayLike,
+    lines: Mapping[str, Any],
+    ylabel: str,
+    xlabel: str = "t",
+    *,
+    log: str = "",
+    laws: Mapping[str, Any] | None = None,
+    dots: Mapping[str, Any] | None = None,
+    title: str = "",
+    ax: Axes | None = None,
+) -> Axes:
+    """Any labelled curves.
+
+    Parameters
+    ----------
+    x : (n,) array
+    lines : dict
+        For each label, the values at x, or a tuple (x, y) of its own. "" is no label.
+    ylabel, xlabel, title : str
+    log : {"", "x", "y", "xy"}
+        The logarithmic axes.
+    laws, dots : dict, optional
+        Like `lines`. Laws are black and broken. Dots take the colours of the lines, in order.
+    ax : Axes, optional
+    """
+    log = check.choice("log", log, ["", "x", "y", "xy"])
+    groups = [_pairs(x, *group) for group in [("lines", lines), ("dots", dots), ("laws", laws)]]
+    ax = prepare(ax, xlabel, ylabel, title)
+    palette = colours(max(len(groups[0]), len(groups[1])))
+    styles = [
+        [{"color": colour, "linewidth": 1.3} for colour in palette],
+        [
+            {"color": colour, "marker": "o", "ms": 4.5, "mfc": "none", "ls": ""}
+            for colour in palette
+        ],
+        [LAW | {"linestyle": ["--", ":", "-."][j % 3]} for j in range(len(groups[2]))],
+    ]
+    for group, looks in zip(groups, styles, strict=True):
+        for (label, pair), look in zip(group.items(), looks, strict=False):
+            ax.plot(*pair, label=label, **look)
+    for which in log:
+        values = np.hstack([[], *(line.get_data()["xy".index(which)] for line in ax.lines)])
+        logs = np.log10(values[np.isfinite(values) & (values > 0)])
+        logarithmic(ax, which, np.ptp(logs) if len(logs) else 0)
+    legend(ax)
+    return ax
+
+
+def _pairs(x: ArrayLike, name: str, series: Any) -> dict[str, tuple]:
+    wanted = 'a dict of labels and values, such as {"FLI": run.fli}'
+    pairs = {}
+    for label, y in check.instance(name, {} if series is None else series, dict, wanted).items():
+        own = isinstance(y, tuple) and len(y) == 2 and np.ndim(y[0])
+        a, b = (np.asarray(values, dtype=float) for values in (y if own else (x, y)))
+        if a.ndim != 1 or a.shape != b.shape:
+            raise ValueError(
+                f"{name}[{label!r}] must hold one value for each x; got shapes {b.shape} "
+                f"and {a.shape}."
+            )
+        pairs[label] = a, b
+    return pairs
+
+
+def ldi(
+    run: Run,
+    k: ArrayLike | None = None,
+    *,
+    log_time: bool = True,
+    law: str | int | None = None,
+    title: str = "",
+    ax: Axes | None = None,
+) -> Axes:
+    """log₁₀ LDI_k against time. A power law is straight in log time, an exponential in linear.
+
+    Parameters
+    ----------
+    run : Run
+    k : int or list of ints, optional
+        By default 2, …, m.
+    log_time : bool
+    law : "exponential" or int, optional
+        Add the decay that the run's last exponents predict, or that of a torus of this dimension.
+        Theory gives a law's slope only, so its height is fitted.
+    title : str
+    ax : Axes, optional
+    """
+    orders: Any = (
+        range(min(2, check_run(run).m), run.m + 1) if k is None else check.array("k", k).flat
+    )
+    logs = {int(order): run.log10_ldi(order) for order in orders}
+    N, t, late = run.system.N, run.t, run.t > run.t[-1] / 30
+    if isinstance(law, str):
+        check.choice("law", law, ["exponential"])
+        name, late = "exponential law", t >= 0
+        shapes = [-predicted_rate(run.lyapunov[-1], j) * t / np.log(10) for j in logs]
+    elif law is not None:
+        d = check.whole("law", law, 1, N, why=" (a torus's dimension), or 'exponential'")
+        name = f"law of a {d}-torus"
+        shapes = [predicted_slope(N, j, d) * np.log10(t[late]) for j in logs]
+    ax = _against_time(ax, run, logs, "LDI", "log₁₀ LDI", log_time, title)
+    if law is not None and late.any():
+        for y, shape in zip(logs.values(), shapes, strict=True):
+            ax.plot(t[late], shape + np.median(y[late] - shape), label=name, **LAW)
+            name = ""
+    legend(ax, "lower left")
+    return ax
+
+
+def lyapunov(
+    run: Run,
+    count: int | None = None,
+    *,
+    log: bool = False,
+    title: str = "",
+    ax: Axes | None = None,
+) -> Axes:
+    """The finite-time Lyapunov exponents against log time.
+
+    Parameters
+    ----------
+    run : Run
+    count : int, optional
+        How many to show; by default all m.
+    log : bool
+        Show |σ| on a logarithmic axis, beside the ln t / t of a regular orbit.
+    title : str
+    ax : Axes, optional
+    """
+    count = check.whole("count", check_run(run).m if count is None else count, 1, run.m)
+    sigma = np.abs(run.lyapunov) if log else run.lyapunov
+    lines = dict(enumerate(sigma.T[:count], 1))
+    ax = _against_time(ax, run, lines, "σ", "|σ|" if log else "σ", True, title)
+    if not log:
+        ax.axhline(0, color=GREY, linewidth=0.5)
+    elif sigma.any():
+        t = run.t[run.t > 3]
+        ax.plot(t, np.log(t) / t, label="ln t / t", **LAW)
+        logarithmic(ax, "y", np.ptp(np.log10(sigma[sigma > 0])))
+    legend(ax, "lower left" if log else "upper right")
+    return ax
+
+
+def _against_time(
+    ax: Axes | None, run: Run, lines: dict, name: str, ylabel: str, log_time: bool, title: str
+) -> Axes:
+    """Numbered curves. Of many, only the first, middle and last are named in the legend."""
+    ax = prepare(ax, "iteration n" if isinstance(run.system, Map) else "t", ylabel, title)
+    for i, (index, colour) in enumerate(zip(lines, colours(len(lines)), strict=True)):
+        named = len(lines) <= 8 or i in (0, len(lines) // 2, len(lines) - 1)
+        ax.plot(run.t, lines[index], color=colour, lw=1.3, label=symbol(name, index) * named)
+    if log_time and run.t[-1] > 0:
+        logarithmic(ax, "x", np.ptp(np.log10(run.t[run.t > 0])))
+    return ax

@@ -1,0 +1,120 @@
+"""The explorer: the paper's FPU cases under live sliders."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import plots
+from ..analysis.modes import critical_energy
+from ..analysis.verdict import Verdict, classify
+from ..evolution.evolve import evolve
+from ..evolution.run import Run
+from ..plots.canvas import BLACK, BLUE, RED, logarithmic
+from .modes import ModePanel, stability
+from .panel import log_slider, menu, slider
+
+FIELDS = "mode", "N", "m", "energy", "distance", "beta"  # in an order that keeps each one valid
+PRESETS = {
+    "Paper 1: order, N = 4": ("opm", 4, 8, 2, 2.1, 1.0),
+    "Paper 2: chaos, N = 5": ("spo1", 5, 5, 11, 1.27e-4, 1.04),
+    "Paper 3: chaos, N = 15": ("spo1", 15, 8, 2, 9e-5, 1.04),
+}
+OWN, MOST_VECTORS = "your own", 30
+
+
+class Explorer(ModePanel):
+    """An orbit near a periodic mode of the FPU chain: its LDIs, exponents and verdict.
+
+    Attributes
+    ----------
+    energy, N, m, distance, beta : sliders
+    mode, preset : drop-down lists
+    run : Run
+        The run on show; None while there is an `error`. Costly settings get a shorter one.
+    verdict : Verdict
+    """
+
+    run: Run | None
+    verdict: Verdict | None
+
+    def __init__(self) -> None:
+        self._mode_controls(energy=3, largest=64)
+        self.m = slider("m", 5, 2, 10)
+        self.distance = log_slider("distance", 1.27e-4, 1e-6, 10)
+        self.beta = slider("β", 1.04, 0, 2, 0.01)
+        self.preset = menu("preset", [OWN, *PRESETS])
+        controls = [self.energy, self.N, self.m, self.distance, self.beta, self.mode, self.preset]
+        super().__init__(controls, 400, ncols=3, spacing={"top": 0.74, "wspace": 0.36})
+
+    def _reconcile(self, changed: Any) -> None:
+        if changed is None:
+            self._axes.append(self._figure.add_axes((0.085, 0.885, 0.895, 0.04), yticks=[]))
+        if changed is self.preset and self.preset.value != OWN:
+            for name, value in zip(FIELDS, PRESETS[self.preset.value], strict=True):
+                getattr(self, name).value = value
+                self._keep_valid()
+        else:
+            self.preset.value = OWN
+            self._keep_valid()
+
+    def _keep_valid(self) -> None:
+        super()._reconcile(None)
+        self.m.max = min(2 * self.N.value, MOST_VECTORS)
+
+    def _draw(self, *axes: Any) -> str:
+        self.run = self.verdict = None
+        orbit, m, N = self._orbit(self.beta.value), self.m.value, self.N.value
+        work = N * math.ceil(m / 8) * (1 + orbit.chain.beta * orbit.energy / N) ** 0.25
+        t_max = float(f"{min(1e4, 2e5 / work):.1g}")
+        run = evolve(orbit.chain, orbit.nearby(self.distance.value), t_max, m, progress=False)
+        verdict = classify(run)
+
+        logarithmic_time, linear_time, exponents, gauge = axes
+        d, regular = verdict.torus_dimension, verdict.kind == "regular"
+        plots.ldi(run, law=d, title="a power law is straight here", ax=logarithmic_time)
+        floor = -np.inf if regular else min(-20, -4 * m)  # or a cliff would hide all the rest
+        logarithmic_time.set_ylim(max(floor, 1.05 * run.log10_ldi().min() - 1), 1)
+        law = None if regular else "exponential"
+        title = "an exponential is straight here"
+        plots.ldi(run, log_time=False, law=law, title=title, ax=linear_time)
+        linear_time.get_legend().remove()
+        if law:
+            linear_time.legend(linear_time.lines[-1:], ["exponential law"], fontsize="small")
+        plots.lyapunov(run, min(m, N), log=True, title="Lyapunov exponents", ax=exponents)
+        exponents.set_ylim(1e-5, 3)
+        _gauge(gauge, orbit.energy, critical_energy(orbit.chain, orbit.mode))
+        self.run, self.verdict = run, verdict
+        return f"{verdict.kind.capitalize()}. {verdict.reason} {stability(orbit)}"
+
+
+def _gauge(ax: Any, energy: float, critical: float) -> None:
+    """The energy beside the critical energy, on the scale of the slider."""
+    low, high = 0.007, 140
+    edge = min(max(critical, low), high)
+    ax.axvspan(low, edge, color=BLUE, alpha=0.3, linewidth=0)
+    ax.axvspan(edge, high, color=RED, alpha=0.3, linewidth=0)
+    ax.plot([energy], [0.5], "D", color=BLACK, clip_on=False)
+    limit = f"{critical:.4g}" if critical < math.inf else "infinite"
+    title = f"energy ◆ {energy:.3g}, and the mode's critical energy, {limit} (blue below it)"
+    ax.set_title(title, fontsize="medium", y=1)
+    logarithmic(ax, "x", 4)
+    ax.set(xlim=(low, high), ylim=(0, 1), yticks=[])
+
+
+def explore() -> Explorer:
+    """Sliders for energy, N and m, with the paper's three cases as presets.
+
+    Returns
+    -------
+    Explorer
+        A widget. Make it the last line of a cell to see it.
+
+    Examples
+    --------
+    >>> explorer = explore()
+    >>> explorer.energy.value = 11
+    >>> explorer.verdict.kind
+    'chaotic'
+    """
+    return Explorer()

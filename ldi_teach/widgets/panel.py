@@ -1,0 +1,119 @@
+"""What every widget shares: controls above one picture and one sentence."""
+
+import base64
+import html
+import io
+import math
+from typing import Any
+
+import ipywidgets as ui
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+WIDTH, DPI = 880, 88  # of the picture, in pixels
+
+
+def _look(description: str) -> dict[str, Any]:
+    layout = ui.Layout(width="285px")
+    return {"description": description, "layout": layout, "style": {"description_width": "62px"}}
+
+
+def slider(description: str, value: float, low: float, high: float, step: float = 1) -> Any:
+    """A slider that reports when it is let go. It is whole if its step is."""
+    options = _look(description) | {"min": low, "max": high, "step": step, "value": value}
+    if isinstance(step, int):
+        return ui.IntSlider(continuous_update=False, **options)
+    return ui.FloatSlider(continuous_update=False, readout_format=".3g", **options)
+
+
+def log_slider(description: str, value: float, low: float, high: float, step: float = 0.01) -> Any:
+    """The same on a logarithmic scale, with its step in decades."""
+    ends = {"min": math.log10(low), "max": math.log10(high), "step": step, "value": value}
+    options = _look(description) | ends
+    return ui.FloatLogSlider(continuous_update=False, readout_format=".3g", **options)
+
+
+def menu(description: str, options: Any) -> Any:
+    return ui.Dropdown(options=options, **_look(description))
+
+
+class Panel(ui.VBox):
+    """A widget that redraws as soon as a control changes.
+
+    It draws its own figure, without pyplot, into one image of a fixed size. So nothing flickers,
+    and no two widgets share anything.
+
+    Attributes
+    ----------
+    image : ipywidgets.Image
+    message : ipywidgets.HTML
+        The sentence under the picture.
+    error : str or None
+        Why the present settings have no picture.
+    """
+
+    def __init__(self, controls: list, height: int = 330, **grid: Any) -> None:
+        self._figure = Figure((WIDTH / DPI, height / DPI), DPI)
+        self._canvas = FigureCanvasAgg(self._figure)
+        margins = {"left": 0.085, "right": 0.98, "bottom": 48 / height, "top": 1 - 28 / height}
+        spacing = margins | {"wspace": 0.32} | grid.pop("spacing", {})
+        self._axes = list(self._figure.subplots(squeeze=False, gridspec_kw=spacing, **grid).flat)
+        self._controls, self._busy = controls, False
+        self.error: str | None = None
+        self.image = ui.Image(format="png", width=WIDTH, height=height)
+        self.image.layout = ui.Layout(max_width="100%", object_fit="contain", margin="0")
+        self.message = ui.HTML(layout=ui.Layout(max_width=f"{WIDTH}px", min_height="3.2em"))
+        row = ui.Box(controls, layout=ui.Layout(flex_flow="row wrap", max_width=f"{WIDTH + 10}px"))
+        super().__init__([row, self.image, self.message])
+        self.add_class("ldi-panel")
+        for control in controls:
+            control.observe(lambda change: self._update(change["owner"]), "value")
+        self._update(None)
+
+    def _reconcile(self, changed: Any) -> None:
+        """Bring the other controls into line with the one that changed (None at the start)."""
+
+    def _draw(self, *axes: Any) -> str:
+        """Compute, draw on the empty axes, and return a sentence about the result."""
+        raise NotImplementedError
+
+    def _update(self, changed: Any) -> None:
+        if self._busy:  # `_reconcile` is moving the other controls
+            return
+        self._busy = True
+        try:
+            self._reconcile(changed)
+            self._wipe()
+            self.error, self._sentence = None, self._draw(*self._axes)
+        except Exception as error:  # ipywidgets would hide it in a log, and leave a stale picture
+            self._wipe()
+            self.error = self._sentence = str(error) or type(error).__name__
+        finally:
+            self._busy = False
+        png = io.BytesIO()
+        self._canvas.print_png(png, pil_kwargs={"compress_level": 2})
+        self.image.value = png.getvalue()
+        style = "line-height: 1.5" + "; color: #b34700; font-weight: bold" * bool(self.error)
+        self.message.value = f'<div style="{style}">{html.escape(self._sentence)}</div>'
+
+    def _wipe(self) -> None:
+        """Empty the axes but keep their ticks, which cost more to make than all the rest."""
+        for ax in self._axes:
+            drawn = [*ax.child_axes, *ax.lines, *ax.patches, *ax.collections, *ax.texts]
+            for artist in filter(None, [*drawn, ax.get_legend()]):
+                artist.remove()
+            ax.title.set_text("")
+            ax.set(xscale="linear", yscale="linear", xlim=(1, 2), ylim=(1, 2), autoscale_on=True)
+            ax.relim()
+
+    def _ipython_display_(self) -> None:
+        """Offer the live widget, and a still picture for places where widgets cannot run."""
+        from IPython.display import display
+
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.model_id}
+        bundle = {
+            "application/vnd.jupyter.widget-view+json": view,
+            "image/png": base64.b64encode(self.image.value).decode(),
+            "text/plain": self._sentence,
+        }
+        display(bundle, raw=True)
