@@ -9,15 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
 from ..evolution.evolve import TRUSTED_ERROR
 from ..evolution.run import Run, check_run
 from ..systems.base import Flow
+from ..systems.fpu import FPU
 from .laws import fit_decay, predicted_slope
 
-CHAOTIC_EXCESS = np.log(1e4)  # outgrowing t by this factor, and not in one jump, is chaos
-REGULAR_EXCESS = np.log(2.5)  # outgrowing t by no more than this, late in the run, is order
-SETTLED = 500  # the time that order takes to show, in radians of the fastest motion or iterations
+# Factors by which the vectors may outgrow t. A regular orbit that starts near a separatrix does so
+# hugely, but in one burst, and by less than 1/ε. So chaos must show in both halves of the run.
+CHAOTIC, IN_EACH_HALF, PAST_ANY_BURST = 1e4, 5, 1e17
+REGULAR = 2.5  # over the last decade of time
+# The least times for each verdict, in radians of the fastest motion or in iterations.
+TIME_FOR_CHAOS, TIME_FOR_ORDER = 100, 1000
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,8 +73,9 @@ def classify(run: Run) -> Verdict:
         return Verdict("escaped", None, f"The orbit escapes after {end}, so neither law applies.")
     if run.energy_error > TRUSTED_ERROR:
         return _undecided(f"The energy error of {run.energy_error:.0e} calls for a smaller dt.")
-    flow = isinstance(run.system, Flow)
     unit = _time_unit(run)
+    if min(run.dt, T) > np.pi * unit:
+        return _undecided(f"The step of {run.dt:.2g} is too large for the deviation vectors.")
     kept = run.t >= min(unit, T / 100)
     if kept.sum() < 10 or (run.t <= T / 2).sum() < 3 or not T:
         return _undecided(f"The run has too few samples up to {end} to show a law.")
@@ -79,23 +83,28 @@ def classify(run: Run) -> Verdict:
     G = np.maximum.accumulate(np.maximum(run.fli, run.log_lengths.max(axis=1)))[kept]
     excess = G - np.log(np.maximum(t, unit))
 
-    def rise(start: float) -> float:
-        """The most by which the vectors outgrew t over any stretch of time after `start`."""
-        late = excess[t >= min(start, t[-3])]
-        return float((late - np.minimum.accumulate(late)).max())
+    def outgrew(factor: float, start: float = 0, stop: float = T) -> bool:
+        """Did the vectors outgrow t by this factor, over some stretch between these times?"""
+        part = excess[(t >= min(start, t[-3])) & (t <= stop)]
+        return bool((part - np.minimum.accumulate(part) > np.log(factor)).any())
 
-    if rise(0) > CHAOTIC_EXCESS and _sustained(t, excess):
-        if _stays_periodic(run, flow):
+    if outgrew(PAST_ANY_BURST) or (
+        outgrew(CHAOTIC)
+        and outgrew(IN_EACH_HALF, stop=T / 2)
+        and outgrew(IN_EACH_HALF, start=T / 2)
+        and T >= TIME_FOR_CHAOS * max(unit, _saddle_time(run, G[-1] / T))
+    ):
+        if _stays_periodic(run):
             return _undecided(
                 "The vectors grow exponentially, but along an unstable periodic orbit or "
                 "equilibrium, which is not chaos: start a little off it."
             )
         return Verdict("chaotic", None, f"By {end} {_exponential_law(run)}.")
-    if T < SETTLED * unit:
+    if T < TIME_FOR_ORDER * unit:
         return _undecided(f"At {end} it is too early to tell a power law from an exponential.")
-    if rise(T / 10) > REGULAR_EXCESS or rise(0) > CHAOTIC_EXCESS:
+    if outgrew(REGULAR, start=T / 10) or outgrew(CHAOTIC, start=T / 100):
         return _undecided(
-            f"By {end} the vectors have outgrown t, but too little to prove an exponential: "
+            f"By {end} the vectors have outgrown t, but not enough to prove an exponential: "
             "run ten times longer."
         )
     return _regular(run, end)
@@ -109,20 +118,25 @@ def _time_unit(run: Run) -> float:
     """One iteration, or one radian of the fastest motion."""
     if not isinstance(run.system, Flow):
         return 1.0
-    fastest = run.system._frequency(run.states[:: 1 + len(run.t) // 20]).max()
-    return float(1 / fastest) if fastest > 0 else run.dt
+    return 1 / rate if (rate := run._fastest()) > 0 else run.dt
 
 
-def _sustained(t: Array, excess: Array) -> bool:
-    """Is there growth beyond the first burst? A regular orbit that starts beside a separatrix
-    stretches its vectors enormously on its first lap, and like t ever after."""
-    return True
+def _saddle_time(run: Run, rate: float) -> float:
+    """The e-folding time at a saddle on the orbit that could explain this growth rate, or 0.
+
+    The burst from one pass of a saddle is over within ln(1/ε) = 36 such times.
+    """
+    if isinstance(run.system, FPU):
+        return 0.0  # its potential is convex
+    z = np.linalg.eigvals(run.system._jacobians(run.states[:: 1 + len(run.t) // 20]))
+    steepest = z.real.max() if isinstance(run.system, Flow) else np.log(np.abs(z).max())
+    return 1 / steepest if steepest > rate / 2 else 0.0
 
 
-def _stays_periodic(run: Run, flow: bool) -> bool:
+def _stays_periodic(run: Run) -> bool:
     """A flow that keeps to a plane cannot be chaotic, nor can a map that repeats."""
     x = run.states
-    if not flow:
+    if not isinstance(run.system, Flow):
         return len(np.unique(x.round(12), axis=0)) <= len(x) / 2
     w = np.linalg.svd(x - x.mean(axis=0), compute_uv=False)
     return len(w) < 3 or w[2] <= 1e-13 * np.linalg.norm(x)
@@ -132,30 +146,33 @@ def _exponential_law(run: Run) -> str:
     if run.m == 1:
         return f"the vector has grown like exp({run.lyapunov[-1, 0]:.2g} t), past any power law"
     decades = -run.log10_ldi()[-1]
+    rate = decades * np.log(10) / run.t[-1]
     return (
-        f"LDI_{run.m} has fallen by {decades:.0f} decades, like exp(−{fit_decay(run).rate:.2g} t), "
+        f"LDI_{run.m} has fallen by {decades:.0f} decades, like exp(−{rate:.2g} t), "
         "and the vectors have grown far faster than any torus allows"
     )
 
 
 def _regular(run: Run, end: str) -> Verdict:
-    N, m = run.system.N, run.m
-    slopes = np.array([fit_decay(run, k).slope for k in range(1, m + 1)])
-    late = run.t >= run.t[-1] / 30
-    growth = np.polyfit(np.log(run.t[late]), run.log_lengths[late].max(axis=1), 1)[0]
-    if growth < 0.5:
+    N, m, T = run.system.N, run.m, run.t[-1]
+    windows = [(min(T / shrink, run.t[-3]), T) for shrink in (100, 30, 8)]
+    late = run.t >= windows[1][0]
+    if np.polyfit(np.log(run.t[late]), run.log_lengths[late].max(axis=1), 1)[0] < 0.5:
         return Verdict("regular", None, f"Up to {end} the vectors hardly grow: no shear shows.")
-    fits = []
-    for d in range(1, N + 1):
+    slopes = np.array([[fit_decay(run, k, w).slope for k in range(1, m + 1)] for w in windows])
+
+    def fits(d: int) -> bool:
+        """Do the first three slopes that should fall do so, and the first of them to the end?"""
         law = np.array([predicted_slope(N, k, d) for k in range(1, m + 1)])
-        if (np.abs(slopes - law) < 0.35 + 0.1 * np.abs(law)).all():
-            fits.append(d)
-    if len(fits) == 1:
-        meaning = f"as on a torus of dimension {fits[0]}"
-    else:
-        meaning = "but a larger m" if fits else "but only a longer run"
-        meaning += " can tell the torus's dimension"
-    seen = f"the vectors grow like t and LDI_{m} goes like t^{round(slopes[-1], 1) + 0:.1f}"
-    return Verdict(
-        "regular", fits[0] if len(fits) == 1 else None, f"Up to {end} {seen}, {meaning}."
-    )
+        close = np.abs(slopes - law) < 0.35 + 0.1 * np.abs(law)
+        return bool(close[:2, : d + 3].all() and close[2, : d + 1].all())
+
+    ring = isinstance(run.system, FPU) and run.system.boundary == "periodic"
+    found = [d for d in range(1 + ring, N + 1) if fits(d)]  # a ring's translation always shears
+    slope = round(slopes[1, -1], 1) + 0  # adding 0 turns −0.0 into 0.0
+    seen = f"Up to {end} the vectors grow like t and LDI_{m} goes like t^{slope:.1f}"
+    if len(found) != 1:
+        remedy = "only a larger m" if found else "only a longer run"
+        return Verdict("regular", None, f"{seen}, but {remedy} can tell the torus's dimension.")
+    note = ", counting the ring's translation" if ring else ""
+    return Verdict("regular", found[0], f"{seen}, as on a torus of dimension {found[0]}{note}.")

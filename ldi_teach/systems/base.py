@@ -36,12 +36,17 @@ class System(ABC):
         return x
 
     def _index(self, argument: str, coordinate: str | int) -> int:
-        """The place in a state of a coordinate given by name or by index."""
+        """The place in a state of a coordinate given by name, by SymPy symbol or by index."""
+        coordinate = getattr(coordinate, "name", coordinate)
         if isinstance(coordinate, str):
             if coordinate not in self.names:
                 coordinate = check.choice(argument, coordinate, self.names)
             return self.names.index(coordinate)
         return check.whole(argument, coordinate, 0, 2 * self.N - 1)
+
+    def _jacobians(self, states: Array) -> Array:
+        """The Jacobian at each state, with 0 for any singular entry."""
+        return np.nan_to_num([self.jacobian(x) for x in states], posinf=0, neginf=0)
 
     def _escape_radii(self, states: Array) -> Array:
         """For each start, the size of each coordinate past which the orbit has escaped."""
@@ -69,7 +74,7 @@ class Flow(System):
 
     def _frequency(self, states: Array) -> Array:
         """For each start, an estimate of the fastest rate in the motion. It sets the first step."""
-        return np.array([np.abs(np.linalg.eigvals(self.jacobian(x))).max() for x in states])
+        return np.abs(np.linalg.eigvals(self._jacobians(states))).max(axis=1)
 
     def _energy_scale(self, states: Array) -> Array:
         """For each start, what an error in the energy is divided by."""
