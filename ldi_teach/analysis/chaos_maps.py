@@ -18,7 +18,7 @@ from ..evolution.evolve import sample_times
 from ..evolution.progress import progress_bar
 from ..indicators.growth import rli
 from ..indicators.stepper import random_vectors
-from ..systems.base import System, check_flow, check_system, check_time
+from ..systems.base import Flow, System, check_flow, check_system, check_time
 from ..systems.fpu import FPU
 from .energy_surface import solve_momentum
 from .laws import predicted_slope
@@ -156,6 +156,11 @@ def chaos_map(
                 "state and energy have no use on the (energy, N) plane: leave them out."
             )
         tasks = list(_near_modes(system, points["energy"], points["N"], mode, distance, seed))
+    elif mode is not None or (isinstance(system, FPU) and not set(grid).isdisjoint(["N", "E"])):
+        raise ValueError(
+            "A map near a mode needs an FPU chain and grid={'energy': …, 'N': …}; "
+            f"got {system}, mode={mode!r} and a grid of {list(grid)}."
+        )
     else:
         states = _grid_states(system, points, state, energy)
         (allowed,) = np.nonzero(~np.isnan(states).any(axis=1))
@@ -222,13 +227,17 @@ def _grid_states(
     columns = np.transpose(list(points.values()))
     states = np.tile(base, (len(columns), 1))
     states[:, axes] = columns
-    if energy is None:
-        return states
-    free = [j for j in range(system.N, 2 * system.N) if j not in axes]
-    if not free:
-        raise ValueError(f"energy needs a momentum to solve for, but grid sets {list(points)}.")
-    states = solve_momentum(check_flow(system), states, check.number("energy", energy), free[0])
-    states[np.isnan(states).any(axis=1)] = np.nan
+    if energy is not None:
+        system, energy = check_flow(system), check.number("energy", energy)
+        free = [j for j in range(system.N, 2 * system.N) if j not in axes]
+        if not free:
+            raise ValueError(f"energy needs a momentum to solve for, but grid sets {list(points)}.")
+        states = solve_momentum(system, states, energy, free[0])
+    allowed = ~np.isnan(states.sum(axis=1))
+    if isinstance(system, Flow):
+        with np.errstate(all="ignore"):  # no orbit starts on a singularity
+            allowed[allowed] = np.isfinite(system._energy_scale(states[allowed]))
+    states[~allowed] = np.nan
     return states
 
 
@@ -239,8 +248,9 @@ def _near_modes(
     mode = mode or ("spo1" if chain.boundary == "fixed" else "opm")
     errors = []
     for N in np.unique(sizes):
-        member = FPU(N, chain.beta, chain.boundary)
+        check.whole("each N in grid", N, 1)
         try:
+            member = FPU(N, chain.beta, chain.boundary)
             periodic_mode(member, mode, 1)
         except ValueError as error:
             errors.append(error)

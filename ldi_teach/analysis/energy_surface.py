@@ -24,7 +24,8 @@ def complete_state(
         Its value for `momentum` is ignored.
     energy : float
     momentum : name or index, optional
-        The momentum to solve for; by default the first.
+        The momentum to solve for; by default the first. H should be convex in it, as a kinetic
+        energy is.
 
     Returns
     -------
@@ -45,19 +46,19 @@ def complete_state(
     completed = solve_momentum(system, x[None], energy, j)[0]
     if np.isnan(completed[j]):
         raise ValueError(
-            f"No value of {system.names[j]} gives energy = {energy:g} at {check.show(x)}. "
+            f"Found no {system.names[j]} that gives energy = {energy:g} at {check.show(x)}. "
             "Raise the energy, or choose a point nearer to the bottom of the well."
         )
     return completed
 
 
+@np.errstate(invalid="ignore")
 def solve_momentum(system: Flow, states: Array, energy: float, j: int) -> Array:
     """Each state with momentum j set to give the energy, or to NaN where none does."""
     states = states.copy()
     states[:, j] = 0
     if isinstance(system, UnitMassFlow):
-        with np.errstate(invalid="ignore"):
-            states[:, j] = np.sqrt(2 * (energy - system.energy(states)))
+        states[:, j] = np.sqrt(2 * (energy - system.energy(states)))
         return states
 
     def excess(p: Array) -> Array:
@@ -69,7 +70,7 @@ def solve_momentum(system: Flow, states: Array, energy: float, j: int) -> Array:
     p = np.ones(len(states))
     for _ in range(100):
         p = np.where((excess(p) > 0) & (excess(p) > excess(p / 2)), p, 2 * p)
-    previous, high, scale = 2 * p, excess(2 * p), np.abs(excess(0 * p)) + abs(energy)
+    previous, high, at_rest = 2 * p, excess(2 * p), excess(0 * p)
     for _ in range(200):
         low = excess(p)
         moving = (low > 0) & (low < high)
@@ -77,7 +78,8 @@ def solve_momentum(system: Flow, states: Array, energy: float, j: int) -> Array:
             break
         step = np.divide(low * (previous - p), high - low, out=np.zeros(len(p)), where=moving)
         previous, high, p = p, np.where(moving, low, -np.inf), p - step
-    states[:, j] = np.where(np.abs(excess(p)) <= 1e-11 * scale, p, np.nan)
+    found = np.abs(excess(p)) / (np.abs(at_rest) + abs(energy) + 1e-300) <= 1e-11
+    states[:, j] = np.select([found, at_rest == 0], [p, 0], np.nan)
     return states
 
 
@@ -100,16 +102,27 @@ def state_at_distance(chain: FPU, x0: Array, distance: float, rng: np.random.Gen
     def random_state() -> Array:
         return on_surface(rng.normal(size=2 * N))
 
+    def nearness(v: Array) -> tuple[float, Array]:
+        """−gap(v) and its gradient, with lengths in units of |x0|."""
+        x = on_surface(v)
+        away, normal = x - x0, np.append(-chain.force(x[:N]), x[N:])
+        along = away - normal * (away @ x) / (normal @ x)  # what survives the scaling
+        return -gap(v) / size, -along * (x @ v) / (v @ v) / np.linalg.norm(away) / size
+
     if distance <= 1e-15 * size:
         return x0.copy()
     # Find any state that is too far, then walk along the surface from x0 towards it.
     far = next((v for v in (random_state() for _ in range(50)) if gap(v) > distance), None)
     if far is None:
-        longest_wave = np.append(np.sin(np.pi * np.arange(1, N + 1) / (N + 1)), np.zeros(N))
-        guesses = [random_state(), random_state() - 3 * x0]
-        guesses += [0.01 * random_state() + sign * size * longest_wave for sign in (1, -1)]
-        climbs = [minimize(lambda v: -gap(v * size) / size, v / size, method="CG") for v in guesses]
-        farthest = on_surface(min(climbs, key=lambda climb: climb.fun).x * size)
+        waves = 1 if chain.boundary == "fixed" else 2  # half-waves in the longest mode
+        wave = np.sin(waves * np.pi * np.arange(1, N + 1) / (N + 1))
+        longest = on_surface(np.append(wave, np.zeros(N)))
+        guesses = [0.01 * random_state() + v for v in (longest, -longest, -x0, random_state())]
+        climbs = [
+            minimize(nearness, v / np.linalg.norm(v), jac=True, method="L-BFGS-B", tol=1e-9)
+            for v in guesses
+        ]
+        farthest = on_surface(min(climbs, key=lambda climb: climb.fun).x)
         if gap(farthest) <= distance:
             raise ValueError(
                 f"distance must be under {gap(farthest):.4g}, the farthest that the surface of "

@@ -42,7 +42,7 @@ def poincare_section(
     >>> import ldi_teach as lt
     >>> points = poincare_section(lt.HenonHeiles(), [0, 0.1, 0.4, 0], t_max=100)
     >>> len(points), bool(abs(points[:, 0]).max() < 1e-12)
-    (15, True)
+    (16, True)
     """
     x, t_max = check_system(system)._state(state), check_time(system, t_max)
     j, value = system._index("coordinate", coordinate), check.number("value", value)

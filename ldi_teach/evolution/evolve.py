@@ -10,7 +10,7 @@ from .. import _checks as check
 from .._checks import Array
 from ..indicators.alignment import unit_columns
 from ..indicators.stepper import random_vectors
-from ..systems.base import Flow, Map, System, check_system, check_time
+from ..systems.base import Map, System, UnitMassFlow, check_system, check_time
 from .progress import progress_bar
 from .run import Run
 
@@ -113,7 +113,7 @@ def evolve(
         _log_ldi=np.cumsum(np.minimum(log_C, 0), axis=1),
         _cosine=cosine,
     )
-    _warn_if_unsound(run, x, dt, failed)
+    _warn_if_unsound(run, dt, failed)
     return run
 
 
@@ -154,20 +154,21 @@ def _initial_vectors(
     return A
 
 
-def _warn_if_unsound(run: Run, x: Array, dt: float | None, failed: bool) -> None:
+def _warn_if_unsound(run: Run, dt: float | None, failed: bool) -> None:
+    too_large = f"dt = {run.dt:g} is too large for this orbit"
+    remedy = "Lower dt, or leave it out"
     if failed and dt is None:
         problem = "no step keeps the energy there, so the orbit may have met a singularity"
         message = f"The run stopped at t = {run.t[-1]:g}: {problem}. Lower t_max or soften H."
-    elif dt is None or not isinstance(run.system, Flow):
-        return
+    elif failed:
+        message = f"{too_large}: it blew up after t = {run.t[-1]:g}. {remedy}."
+    elif run.energy_error > TRUSTED_ERROR:
+        message = f"{too_large}: the relative energy error is {run.energy_error:.1e}. {remedy}."
+    elif isinstance(run.system, Map) or (isinstance(run.system, UnitMassFlow) and dt is None):
+        return  # a built-in flow knows its fastest rate from the start
+    elif min(run.dt, run.t[-1]) * (rate := run._fastest()) > math.pi:
+        problem = "it steps over the fastest oscillation of the deviation vectors"
+        message = f"{too_large}: {problem}. Use dt={0.5 / rate:.1g} or less."
     else:
-        if failed:
-            problem = f"it blew up after t = {run.t[-1]:g}"
-        elif run.energy_error > TRUSTED_ERROR:
-            problem = f"the relative energy error reached {run.energy_error:.1e}"
-        elif min(dt, run.t[-1]) * run.system._frequency(x[None])[0] > math.pi:
-            problem = "it steps over the fastest oscillation of the deviation vectors"
-        else:
-            return
-        message = f"dt = {dt:g} is too large for this orbit: {problem}. Lower dt, or leave it out."
+        return
     warnings.warn(message, RuntimeWarning, stacklevel=3)

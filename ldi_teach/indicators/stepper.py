@@ -1,6 +1,7 @@
 """Plain symplectic steps for an orbit and its variational equations."""
 
 import math
+import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -104,3 +105,13 @@ def stretchings(
             )
         Q, R = np.linalg.qr(dx)
         yield t, np.log(np.abs(np.diag(R)))
+    _warn_if_coarse(system, np.array([system._state(state), x]), t_max / steps)
+
+
+def _warn_if_coarse(system: System, ends: Array, dt: float) -> None:
+    """Warn if the energy moved by 5% between two states, or a leapfrog step is unstable there."""
+    if isinstance(system, Flow):
+        drift = np.ptp(system.energy(ends)) > 0.05 * system._energy_scale(ends)[0]
+        if drift or dt * system._frequency(ends).max() > 2:
+            message = f"dt = {dt:g} is too large for this orbit. Lower dt, or use evolve."
+            warnings.warn(message, RuntimeWarning, stacklevel=4)

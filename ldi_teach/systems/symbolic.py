@@ -17,15 +17,28 @@ from .base import Flow, Map, System
 Parameters = Mapping[Any, float]
 
 
+def unsupported(expression: Any) -> ValueError:
+    functions = ", ".join(sorted({str(f.func) for f in expression.atoms(sp.Function)}))
+    return ValueError(
+        f"The equations or their derivatives use {functions}, which cannot all be compiled. "
+        "Write them with the functions of Python's math module, Abs, Mod and Piecewise."
+    )
+
+
 @functools.lru_cache(maxsize=128)
 def _numerical(expression: Any, x: tuple, c: tuple) -> Callable:
-    return sp.lambdify([x, c], expression, "numpy", cse=True)
+    try:
+        return sp.lambdify([x, c], expression, ["scipy", "numpy"], cse=True)
+    except NotImplementedError:
+        raise unsupported(expression) from None
 
 
 def _derivative(expressions: Any, x: Sequence) -> sp.ImmutableMatrix:
-    """The Jacobian matrix, away from any jumps. Wrapping with Mod moves no deviation vector."""
-    smooth = sp.Matrix(expressions).replace(sp.Mod, lambda value, period: value)
-    return sp.ImmutableMatrix(smooth.jacobian(x).replace(sp.DiracDelta, lambda *_: sp.S.Zero))
+    """The Jacobian matrix between jumps, where Mod(a, b) is a minus a constant multiple of b."""
+    F = sp.Matrix(expressions).replace(sp.Mod, lambda a, b: a - b * sp.floor(a / b))
+    held = {stair: sp.Dummy(real=True) for stair in F.atoms(sp.floor, sp.ceiling)}
+    DF = F.xreplace(held).jacobian(x).xreplace({dummy: stair for stair, dummy in held.items()})
+    return sp.ImmutableMatrix(DF.replace(sp.DiracDelta, lambda *_: sp.S.Zero))
 
 
 def _only_inside_waves(expression: Any, symbol: sp.Symbol) -> bool:
@@ -112,7 +125,8 @@ class Symbolic(System):
                 f"{name} has a stray symbol, in neither q nor p: {stray}. Substitute a number for "
                 "it, or give its value in parameters={symbol: value}."
             )
-        return expression.xreplace({symbol: ours[str(symbol)] for symbol in used}).doit()
+        expression = expression.xreplace({symbol: ours[str(symbol)] for symbol in used}).doit()
+        return expression.replace(sp.frac, lambda a: sp.Mod(a, 1))
 
     def _evaluate(self, expression: Any, x: Array) -> Array:
         function = _numerical(expression, self._x, self._c)
@@ -179,6 +193,11 @@ class Hamiltonian(Symbolic, Flow):
     def vector_field(self, state: ArrayLike) -> Array:
         """f(x) = (∂H/∂p, −∂H/∂q)."""
         return self._evaluate(self._field, self._state(state)).ravel()
+
+    def _frequency(self, states: Array) -> Array:
+        """A step must also resolve the turning of each angle, which the Jacobian does not show."""
+        turning = [np.abs(self.vector_field(x)[list(self._angles)]).max(initial=0) for x in states]
+        return np.maximum(super()._frequency(states), np.nan_to_num(turning, posinf=0))
 
     def _energy_scale(self, states: Array) -> Array:
         """|E|, or a thousandth of |∇H||x| where the terms of H happen to cancel."""

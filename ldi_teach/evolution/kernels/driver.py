@@ -26,6 +26,7 @@ from .lanes import WIDTH, floats, lane, rows, splat
 COMPLETED, STOPPED, ESCAPED, FAILED = range(4)
 TOLERANCE = 1e-8  # on the relative energy error
 SMALLEST_STEP = 1e-5  # of the first guess; an orbit that needs less has met a singularity
+EARLY = 16  # an energy error within so many steps is blamed on dt, even if the orbit is leaving
 STRETCH, INTERVAL = 100.0, 64  # renormalise when a vector has grown so much, or after so many steps
 
 ORBIT = np.dtype(
@@ -101,9 +102,9 @@ def runs_away(step: Any, job: Job, i: int) -> bool:
         change, size = 0.0, 0.0
         for j in range(len(x)):
             change, size = change + (x[j] - trial[j]) ** 2, size + trial[j] ** 2
-        if not change <= 0.01 * size:
+        if h > 0 and not change <= 0.01 * size:
             h /= 2
-        elif reach(x, inverse_radii) > reach(trial, inverse_radii):
+        elif h > 0 and reach(x, inverse_radii) > reach(trial, inverse_radii):
             copy(x, trial)
             time_left -= h
         else:
@@ -144,7 +145,8 @@ def accept(step: Any, job: Job, i: int, error: float) -> bool:
     if tuning:  # be stricter while a new start is cheap
         orbit.alarm = (0.5 if t < 0.1 * job.times[-1] else 1.0) * TOLERANCE
     if error >= orbit.alarm:
-        if job.is_map or runs_away(step, job, i):
+        early = orbit.steps < EARLY and error < np.inf and orbit.dt > orbit.dt_min
+        if job.is_map or (not early and runs_away(step, job, i)):
             orbit.started, orbit.status, orbit.t_end = 0, ESCAPED, t
         elif orbit.dt > orbit.dt_min:
             orbit.dt *= max(0.3, (0.2 * TOLERANCE / error) ** (1 / 6))

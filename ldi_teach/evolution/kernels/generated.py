@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from ...systems.symbolic import Hamiltonian, Symbolic, SymplecticMap
+from ...systems.symbolic import Hamiltonian, Symbolic, SymplecticMap, unsupported
 from .compiler import fingerprint
 from .integrators import gauss_legendre, iteration, splitting
 
@@ -28,10 +28,7 @@ def python(expression: Any) -> str:
     try:
         return sp.pycode(expression.xreplace(too_long), strict=True)
     except NotImplementedError:
-        raise ValueError(
-            f"The equations or their derivatives hold {expression}, which cannot be compiled. "
-            "Write them with the functions of Python's math module, Abs, Mod and Piecewise."
-        ) from None
+        raise unsupported(expression) from None
 
 
 def function(head: str, x: tuple, c: tuple, values: Sequence, rows: Any, line: str) -> str:
