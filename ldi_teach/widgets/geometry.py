@@ -62,7 +62,7 @@ class Ellipse(Panel):
     """
 
     def __init__(self) -> None:
-        self.time, self.orbit = slider("time", 10, 0, 300), menu("orbit", list(HENON_HEILES))
+        self.time, self.orbit = slider("time", 40, 0, 300), menu("orbit", list(HENON_HEILES))
         self._runs = {
             name: evolve(HenonHeiles(), state, times=np.arange(1201) / 4, keep_vectors=True)
             for name, state in HENON_HEILES.items()

@@ -82,7 +82,7 @@ class Alignment(Panel):
     """
 
     def __init__(self) -> None:
-        self.m = slider("m", 2, 2, 8)
+        self.m = slider("m", 3, 2, 8)
         self.regular = evolve(*examples()["FPU, gentle start"], 1e5, m=8, progress=False)
         self.chaotic = evolve(*examples()["FPU, violent start"], 300, m=8, progress=False)
         super().__init__([self.m], ncols=2)
@@ -96,7 +96,7 @@ class Alignment(Panel):
         for ax, name, run in zip(
             axes, ["regular", "chaotic"], [self.regular, self.chaotic], strict=True
         ):
-            ax.set(ylim=(1.05 * run.log10_ldi().min(), 3), ylabel="log₁₀ GALI = log₁₀ LDI")
+            ax.set(ylim=(-40, 3), ylabel="log₁₀ GALI = log₁₀ LDI")
             below = run.t[run.log10_ldi(m) < -8]
             when = f"falls below 1e-8 at t ≈ {below[0]:.0f}" if len(below) else "stays above 1e-8"
             news.append(f"on the {name} orbit it {when}")

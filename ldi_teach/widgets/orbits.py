@@ -6,8 +6,8 @@ from ..systems.fpu import FPU
 from ..systems.henon_heiles import HenonHeiles
 from ..systems.standard_maps import StandardMap
 
-# The Hénon–Heiles starts are those in the tests of ChaosTools.jl.
-HENON_HEILES = {"chaotic": (0, -0.25, 0.42081, 0), "regular": (0, 0.483, 0.27898039, 0)}
+# Both have E = 1/8. The chaotic start, and the periodic one below, are those of ChaosTools.jl.
+HENON_HEILES = {"chaotic": (0, -0.25, 0.42081, 0), "regular": (0, 0.483, 0.30303, 0)}
 
 
 def examples() -> dict[str, tuple[Any, Any]]:
