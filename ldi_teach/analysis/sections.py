@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._checks import Array
 from ..evolution.evolve import evolve
-from ..systems.base import Map, System, check_system, check_time
+from ..systems.base import Flow, Map, System, check_system, check_time
 
 
 def poincare_section(
@@ -48,13 +48,14 @@ def poincare_section(
     j, value = system._index("coordinate", coordinate), check.number("value", value)
     direction = check.whole("direction", direction, -1, 1)
     dt = 1.0
-    if not isinstance(system, Map):
+    request, floats = f"A section to t_max = {t_max:g}", t_max * (2 * len(x) + 16)
+    if isinstance(system, Flow):
+        check.affordable(request, "Lower t_max", floats=floats * system._frequency(x[None])[0])
         scout = evolve(system, x, times=[t_max], m=1)
-        dt, t_max = scout.dt, scout.t[-1]
+        dt, floats, t_max = scout.dt, floats * scout.t[-1] / t_max, scout.t[-1]
+    check.affordable(request, "Lower t_max", floats=floats / dt)
     if t_max == 0:
         return np.empty((0, len(x)))
-    floats = t_max / dt * (2 * len(x) + 16)
-    check.affordable(f"A section to t_max = {t_max:g}", "Lower t_max", floats=floats)
 
     def sample(times: Array) -> tuple[Array, Array]:
         """Sample times do not change the orbit, so every call follows the very same one."""

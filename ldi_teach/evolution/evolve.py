@@ -43,7 +43,8 @@ def evolve(
     m : int, optional
         The number of deviation vectors, from 1 to 2N. The default is 2, or what `vectors` holds.
     dt : float, optional
-        A fixed step for a flow. The default keeps the relative energy error under 1e-8.
+        A fixed step for a flow. The default keeps the relative energy error under 1e-8. It can
+        depend on `t_max` and `times`: to follow one chaotic orbit twice, pass ``dt=run.dt``.
     times : (n,) array, optional
         Rising sample times, hit exactly; `t_max` is added if they end before it. The default is
         about 300 times after 0 that suit both a linear and a logarithmic axis.
