@@ -1,0 +1,98 @@
+"""Imports go only down the layers, and the package runs wherever it is installed."""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+import ldi_teach as lt
+
+PACKAGE = Path(lt.__file__).parent
+# From the bottom up, each with the heavy libraries that it may add to those of the layers below.
+LAYERS = {
+    "_checks": ["numpy"],
+    "systems": ["sympy", "scipy"],
+    "indicators": [],
+    "evolution": ["numba", "llvmlite", "tqdm"],
+    "analysis": [],
+    "plots": ["matplotlib"],
+    "widgets": ["ipywidgets", "IPython"],
+}
+HEAVY = {library for libraries in LAYERS.values() for library in libraries}
+
+
+def imports(path):
+    """The full name of everything that a file imports, even inside a function."""
+    package = ".".join(path.relative_to(PACKAGE.parent).parts[:-1])
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def python(script, **keywords):
+    result = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, **keywords
+    )
+    assert result.returncode == 0, result.stderr
+    return result
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_go_only_down(layer):
+    below = list(LAYERS)[: list(LAYERS).index(layer) + 1]
+    libraries = {library for name in below for library in LAYERS[name]}
+    paths = [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]
+    assert paths
+    for path in paths:
+        for name in imports(path):
+            top, inner, *_ = [*name.split("."), ""]
+            allowed = inner in below if top == "ldi_teach" else top not in HEAVY - libraries
+            assert allowed, f"{path.name} imports {name}"
+
+
+@pytest.mark.parametrize(
+    "work, needed",
+    [
+        ("pass", set()),
+        ("lt.ldi([[1]]); lt.lyapunov_spectrum(lt.FPU(1), [1, 0], 1)", {"numpy"}),
+        ("lt.evolve(lt.FPU(1), [1, 0], 1)", {"numpy", "numba", "llvmlite", "scipy"}),
+    ],
+    ids=["import", "reference", "evolve"],
+)
+def test_heavy_libraries_load_only_when_needed(work, needed):
+    loaded = python(f"import sys, ldi_teach as lt; {work}; print(*sys.modules)").stdout.split()
+    assert HEAVY.intersection(loaded) <= needed
+
+
+def test_every_public_name_loads_and_has_a_docstring():
+    assert all(getattr(lt, name).__doc__ for name in lt.__all__)
+    assert not hasattr(lt, "no_such_name")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is found in Linux's way")
+@pytest.mark.parametrize("home_is_writable", [True, False])
+def test_a_read_only_package_folder(home_is_writable, tmp_path):
+    """A file stands where each cache folder would go, which stops even root from writing there."""
+    copy = tmp_path / "sité packages" / "ldi_teach"
+    shutil.copytree(PACKAGE, copy, ignore=shutil.ignore_patterns("__pycache__", "course"))
+    for marker in list(copy.rglob("__init__.py")):
+        (marker.parent / "__pycache__").touch()
+    home = tmp_path / "home"
+    home.mkdir() if home_is_writable else home.touch()
+    env = {k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
+    work = "lt.evolve(lt.StandardMap(0), [0, 1], 3).states[-1]"
+    script = f"import ldi_teach as lt; print(lt.__file__, {work})"
+    first, *later = (
+        python(script, cwd=copy.parent, env=env | {"HOME": str(home)})
+        for _ in range(1 + home_is_writable)
+    )
+    assert first.stdout == f"{copy / '__init__.py'} [3. 1.]\n" and "Compiling" in first.stderr
+    assert [(run.stdout, run.stderr) for run in later] == [(first.stdout, "")] * home_is_writable
