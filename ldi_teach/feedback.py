@@ -1,0 +1,108 @@
+"""What the exercise sheets' check cells share: compare an answer, and say what went wrong."""
+
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import redirect_stderr
+from typing import Any
+
+import numpy as np
+
+__all__ = ["check", "expect"]
+
+
+class _NotYet(AssertionError):
+    def _render_traceback_(self) -> list[str]:
+        """Jupyter shows this sentence in place of a traceback through the check's own code."""
+        return [str(self)]
+
+
+def check(test: Callable[[], object]) -> None:
+    """Run the decorated function at once, and report on the task that it is named after.
+
+    A failed assertion or a blank answer becomes a one-line error, which nbgrader scores as zero.
+    Any other error keeps its traceback. Warnings go to stdout, where they cost no points.
+
+    Examples
+    --------
+    >>> @check
+    ... def task_1():
+    ...     expect(np.hypot(3, 4), 5, "the length of (3, 4)")
+    Task 1: correct.
+    """
+    task = test.__name__.replace("_", " ").capitalize()
+    try:
+        with redirect_stderr(sys.stdout):
+            test()
+    except NotImplementedError:
+        raise _NotYet(f"{task}: not answered yet.") from None
+    except AssertionError as error:
+        if not str(error):
+            raise
+        raise _NotYet(f"{task}: {error}") from None
+    print(f"{task}: correct.")
+
+
+def expect(
+    got: Any,
+    wanted: Any,
+    what: str,
+    mistakes: Mapping[str, Any] | None = None,
+    *,
+    rtol: float = 1e-6,
+    atol: float = 0.0,
+) -> None:
+    """Raise an AssertionError unless |got − wanted| ≤ atol + rtol |wanted| in every entry.
+
+    Parameters
+    ----------
+    got, wanted : number, array, word, or dict of these
+        Words match whatever their case. A dict is a reading of a plot: the message names the
+        wrong entries, and keeps their right values to itself.
+    what : str
+        What is being compared, for the message.
+    mistakes : dict, optional
+        Advice, each piece with the value that the mistake behind it would give.
+    rtol, atol : float
+
+    Examples
+    --------
+    >>> expect(25, 5, "the length", {"You left out the square root.": 25})
+    Traceback (most recent call last):
+    AssertionError: the length should be 5, not 25. You left out the square root.
+    """
+
+    def same(a: Any, b: Any) -> bool:
+        if isinstance(b, Mapping):
+            return all(same(a[key], b[key]) for key in b)
+        if isinstance(b, str):
+            return isinstance(a, str) and a.strip().casefold() == b.casefold()
+        try:
+            a = np.asarray(a, dtype=complex)
+        except (TypeError, ValueError):
+            return False
+        return a.shape == np.shape(b) and bool(np.allclose(a, b, rtol=rtol, atol=atol))
+
+    if got is None:
+        raise AssertionError(f"{what} is None. Does your function end with `return`?")
+    if isinstance(wanted, Mapping) and not (isinstance(got, Mapping) and set(got) == set(wanted)):
+        raise AssertionError(f"{what} should be a dict with the keys {list(wanted)}.")
+    if same(got, wanted):
+        return
+    if isinstance(wanted, Mapping):
+        wrong = [str(key) for key in wanted if not same(got[key], wanted[key])]
+        fault = f"in {what}, look again at {', '.join(wrong)}."
+    elif isinstance(got, np.ndarray) and got.shape != np.shape(wanted):
+        fault = f"{what} should have the shape {np.shape(wanted)}, not {got.shape}."
+    else:
+        fault = f"{what} should be {_show(wanted)}, not {_show(got)}."
+    advice = [words for words, value in (mistakes or {}).items() if same(got, value)]
+    raise AssertionError(" ".join([fault, *advice[:1]]))
+
+
+def _show(value: Any) -> str:
+    try:
+        digits: Any = {"float_kind": "{:.7g}".format}
+        text = np.array2string(np.asarray(value), separator=", ", threshold=12, formatter=digits)
+    except ValueError:  # a ragged list
+        text = repr(value)
+    return " ".join(text.split())
