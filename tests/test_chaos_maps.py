@@ -64,6 +64,15 @@ def test_forbidden_and_escaping_points_are_masked():
     assert (result.status == "escaped").any() and np.isfinite(result.values.data).all()
 
 
+@pytest.mark.parametrize("energy", [0.17, 0.2])
+def test_stopping_early_hides_no_escape(energy):
+    early, whole = (lt.chaos_map(HH, GRID, 1000, energy=energy, stop_early=s) for s in (1, 0))
+    escaped = whole.status == "escaped"
+    assert escaped.sum() > 100
+    assert_array_equal(early.status == "escaped", escaped)
+    assert_array_equal(early.t_end[escaped], whole.t_end[escaped])
+
+
 def test_a_singular_point_is_masked_and_symbols_name_the_axes():
     result = lt.chaos_map(KEPLER, {q1: [0, 1], p2: [1]}, 50)
     assert result.status.tolist() == [["forbidden", "completed"]] and result.names == ("q1", "p2")

@@ -118,6 +118,7 @@ def chaos_map(
     stop_early : bool
         Stop an orbit once LDI_m is 1e-8 times what the steepest power law gives at `t_max`. LDI,
         GALI and SALI are clipped at that level; other indicators keep the value they had then.
+        If any orbit escapes, the stopped ones are followed on, to mask those that escape later.
     executor : concurrent.futures.Executor, optional
         Such as Dask's ``client.get_executor()``. The default is one thread for each usable core.
         The result is the same for any executor.
@@ -163,10 +164,7 @@ def chaos_map(
         )
     else:
         states = _grid_states(system, points, state, energy)
-        (allowed,) = np.nonzero(~np.isnan(states).any(axis=1))
-        batch = int(np.clip(2e5 / (t_max * system.N), 4, 1000))
-        parts = [allowed[i : i + batch] for i in range(0, len(allowed), batch)]
-        tasks = [(system, states[part], part) for part in parts]
+        tasks = _batches(system, states, ~np.isnan(states).any(axis=1), t_max)
     vectors = {N: random_vectors(N, m, seed) for N in sorted({task[0].N for task in tasks})}
 
     values, t_end, status = np.zeros(size), np.zeros(size), np.full(size, "forbidden")
@@ -177,15 +175,25 @@ def chaos_map(
             stack.callback(executor.shutdown, cancel_futures=True)
             stack.callback(cancelled.set)
         check.instance("executor", executor, Executor, "a concurrent.futures.Executor")
-        report, futures = stack.enter_context(progress_bar("chaos_map", progress)), {}
-        for member, starts, part in tasks:
-            job = member, starts, vectors[member.N], t_max, indicator, stop_early, cancelled
-            futures[future := executor.submit(_measure, *job)] = part
-            stack.callback(future.cancel)
-        for done, future in enumerate(as_completed(futures), 1):
-            part = futures[future]
-            values[part], t_end[part], status[part] = future.result()
-            report(done / len(futures))
+
+        def results(tasks: list, indicator: str, stop_early: bool) -> Iterator[tuple]:
+            futures = {}
+            for member, starts, part in tasks:
+                job = member, starts, vectors[member.N], t_max, indicator, stop_early, cancelled
+                futures[future := executor.submit(_measure, *job)] = part
+                stack.callback(future.cancel)
+            report = stack.enter_context(progress_bar("chaos_map", progress))
+            for done, future in enumerate(as_completed(futures), 1):
+                yield futures[future], future.result()
+                report(done / len(futures))
+
+        for part, result in results(tasks, indicator, stop_early):
+            values[part], t_end[part], status[part] = result
+        if states is not None and "escaped" in status:  # there is a way out: who else finds it?
+            stopped = _batches(system, states, status == "stopped", t_max)
+            for part, (_, t, fate) in results(stopped, "lyapunov", stop_early=False):
+                gone = fate == "escaped"
+                t_end[part[gone]], status[part[gone]] = t[gone], "escaped"
 
     shape = len(y), len(x)
     masked = np.ma.masked_where(~np.isin(status, ["completed", "stopped"]), values)
@@ -239,6 +247,15 @@ def _grid_states(
             allowed[allowed] = np.isfinite(system._energy_scale(states[allowed]))
     states[~allowed] = np.nan
     return states
+
+
+def _batches(
+    system: System, states: Array, wanted: NDArray[np.bool_], t_max: float
+) -> list[tuple[System, Array, NDArray]]:
+    """The wanted states in batches of similar work, each with its places in the grid."""
+    (places,), size = np.nonzero(wanted), int(np.clip(2e5 / (t_max * system.N), 4, 1000))
+    parts = [places[i : i + size] for i in range(0, len(places), size)]
+    return [(system, states[part], part) for part in parts]
 
 
 def _near_modes(
