@@ -1,4 +1,8 @@
-"""`evolve` and `chaos_map` against pynamicalsys, heyoka and SciPy."""
+"""`evolve` against pynamicalsys, heyoka and SciPy.
+
+Each ``with_`` function tunes its tool. It returns the work to time, the factor that scales that
+time to t = 1000, the energy error, and the seconds spent compiling.
+"""
 
 import heyoka
 import numba
@@ -8,7 +12,7 @@ from scipy.integrate import solve_ivp
 
 import ldi_teach as lt
 
-from .timing import cores, header, row, seconds
+from .timing import cores, header, race, row, seconds
 
 CASES = [(5, 5, 11), (15, 8, 2), (63, 16, 8)]  # N, m, E
 BETA, T_MAX, TOLERANCE = 1.04, 1000, 1e-8
@@ -77,7 +81,7 @@ def with_pynamicalsys(chain, state, m):
     compiling = seconds(lambda: peer.LDI(q, p, 0.1, m))
     error = tune_yoshida(peer, chain, [state])
     reached = peer.LDI(q, p, 20, m)[0]
-    return seconds(lambda: peer.LDI(q, p, 20, m), 3) * T_MAX / reached, error, compiling
+    return lambda: peer.LDI(q, p, 20, m), T_MAX / reached, error, compiling
 
 
 def with_heyoka(chain, state, m):
@@ -114,7 +118,7 @@ def with_heyoka(chain, state, m):
     heyoka.llvm_state.clear_memcache()
     compiling = seconds(lambda: built.append(build(tolerance, compact=z.size > 300)))
     error = energy_error(chain, state, run(built[0]))
-    return seconds(lambda: run(built[0]), 5), error, compiling
+    return lambda: run(built[0]), 1, error, compiling
 
 
 def with_scipy(chain, state, m):
@@ -134,12 +138,13 @@ def with_scipy(chain, state, m):
 
     # Its energy drifts in proportion to t, so the error is scaled like the time.
     tolerance, error = tune(lambda tol: 10 * energy_error(chain, state, run(tol)), 1e-10, order=1)
-    return 10 * seconds(lambda: run(tolerance), 3), error, 0
+    return lambda: run(tolerance), 10, error, 0
 
 
-def ours(chain, state, m):
+def with_evolve(chain, state, m):
+    """The defaults, untuned. Its compilation is timed in startup.py."""
     error = lt.evolve(chain, state, T_MAX, m).energy_error
-    return seconds(lambda: lt.evolve(chain, state, T_MAX, m), 30), error
+    return lambda: lt.evolve(chain, state, T_MAX, m), 1, error, 0
 
 
 def one_orbit():
@@ -148,44 +153,17 @@ def one_orbit():
         chain, state = lt.FPU(N, BETA), np.random.default_rng(0).normal(size=2 * N)
         while abs(chain.energy(state) / energy - 1) > 1e-12:
             state *= (energy / chain.energy(state)) ** 0.25
-        peers = {"pynamicalsys": with_pynamicalsys, "heyoka": with_heyoka, "SciPy": with_scipy}
-        base, error = ours(chain, state, m)
-        row(f"{N}, {m}, {energy}", "evolve", f"{1e3 * base:.1f} ms", f"{error:.1e}", "", 1)
-        for name, peer in peers.items():
-            time, error, compiling = peer(chain, state, m)
-            cells = f"{time:.3g} s", f"{error:.1e}", f"{compiling:.1f} s", f"{time / base:.0f}"
-            row("", name, *cells)
-
-
-def whole_map():
-    system, grid = lt.HenonHeiles(), {"y": np.linspace(-0.5, 0.7, 200)}
-    grid["py"] = np.linspace(-0.5, 0.5, 200)
-
-    def draw():
-        return lt.chaos_map(system, grid, T_MAX, "sali", energy=1 / 8, progress=False)
-
-    result = draw()
-    times = {}
-    for count in (1, 2):
-        with cores(count):
-            times[count] = seconds(draw, 3)
-    states = result.states[result.status != "forbidden"]
-    sample = np.random.default_rng(0).choice(states, 100, replace=False)
-    peer, stop = pynamicalsys.HamiltonianSystem(model="henon heiles"), 10 ** result.values.min()
-    with cores(1):
-        error = tune_yoshida(peer, system, sample[:10])
-        peer.SALI(*sample[0].reshape(2, 2), 1)
-        loop = seconds(lambda: [peer.SALI(x[:2], x[2:], T_MAX, threshold=stop) for x in sample])
-    loop *= len(states) / len(sample)
-    header(f"200 × 200 map, {len(states)} orbits", "time", "ratio")
-    row("chaos_map, one core", f"{times[1]:.2f} s", 1)
-    row("chaos_map, two cores", f"{times[2]:.2f} s", f"{times[1] / times[2]:.2f} times faster")
-    name = f"pynamicalsys, 100 orbits scaled, median energy error {error:.1e}"
-    row(name, f"{loop:.0f} s", f"{loop / times[1]:.0f} times slower")
+        tools = {"evolve": with_evolve, "pynamicalsys": with_pynamicalsys}
+        tools |= {"heyoka": with_heyoka, "SciPy": with_scipy}
+        tuned = [tool(chain, state, m) for tool in tools.values()]
+        works, scales, errors, builds = zip(*tuned, strict=True)
+        times = np.multiply(race(*works, rounds=15), scales)
+        for name, time, error, build in zip(tools, times, errors, builds, strict=True):
+            cells = f"{time:.3g} s", f"{error:.1e}", f"{build:.1f} s" if build else ""
+            row(f"{N}, {m}, {energy}", name, *cells, f"{time / times[0]:.1f}")
 
 
 def main():
     print(f"pynamicalsys {pynamicalsys.__version__}, heyoka {heyoka.__version__}")
     with cores(1):
         one_orbit()
-    whole_map()

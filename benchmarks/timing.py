@@ -15,19 +15,25 @@ def seconds(work, repeats=1):
     return min(times)
 
 
+def race(*works, rounds=7):
+    """The best wall time of each. They take turns, so that a busy moment slows them alike."""
+    times = [[seconds(work) for work in works] for _ in range(rounds)]
+    return [min(column) for column in zip(*times, strict=True)]
+
+
 @contextmanager
-def cores(count):
-    """Confine this thread, and any thread or process that it starts, to `count` cores (Linux)."""
+def cores(count, process=0):
+    """Confine a process, by default this one, and all that it starts, to `count` cores (Linux)."""
     if not hasattr(os, "sched_setaffinity"):
         print("This system cannot confine a process to some cores; all are used.")
         yield
         return
-    allowed = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, sorted(allowed)[-count:])
+    allowed = os.sched_getaffinity(process)
+    os.sched_setaffinity(process, sorted(allowed)[-count:])
     try:
         yield
     finally:
-        os.sched_setaffinity(0, allowed)
+        os.sched_setaffinity(process, allowed)
 
 
 def row(*cells):
