@@ -27,8 +27,8 @@ def first_run(folder):
     env = {k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
     env["HOME"] = str(folder / "home")
     command = [sys.executable, "-c", SCRIPT]
-    result = subprocess.run(command, cwd=folder, env=env, text=True, capture_output=True, check=True)
-    return *map(float, result.stdout.split()), "Compiling" in result.stderr
+    done = subprocess.run(command, cwd=folder, env=env, text=True, capture_output=True, check=True)
+    return *map(float, done.stdout.split()), "Compiling" in done.stderr
 
 
 def main():

@@ -164,7 +164,7 @@ def chaos_map(
         )
     else:
         states = _grid_states(system, points, state, energy)
-        tasks = _batches(system, states, ~np.isnan(states).any(axis=1), t_max)
+        tasks = _batches(system, states, ~np.isnan(states.sum(axis=1)), t_max)
     vectors = {N: random_vectors(N, m, seed) for N in sorted({task[0].N for task in tasks})}
 
     values, t_end, status = np.zeros(size), np.zeros(size), np.full(size, "forbidden")

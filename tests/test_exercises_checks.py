@@ -1,0 +1,77 @@
+"""What the sheets' check cells say to right, wrong and blank answers."""
+
+import functools
+
+import pytest
+from sheet_answers import MISTAKES, OTHER_METHODS, answer
+from sheet_runner import SHEETS, cell, execute, points, prepare, read, set_parameters, verdict
+
+SECOND_PARAMETERS = {
+    "01": {"ENERGY": 0.08},
+    "02": {"N": 7, "BETA": 1.5, "ENERGY": 50.0},
+    "03": {"N": 4, "BETA": 0.7, "ENERGY": 55},
+    "04": {"N": 8, "BETA": 2, "ENERGY": 20.0},
+    "05": {"N": 7, "BETA": 0.6, "ENERGY": 150.0},
+    "06": {"N": 5, "BETA": 1.8, "ENERGY": 90.0},
+    "07": {"N": 12, "BETA": 0.5, "ENERGY": 15.0},
+    "08": {"N": 7, "BETA": 1.5, "ENERGY": 16.0},
+    "09": {"N": 5, "BETA": 1.1, "ENERGY": 0.8},
+    "10": {"K": 1.8, "ENERGY": 0.07},
+}
+
+
+@functools.cache
+def prepared(number):
+    notebook = read(number)
+    return notebook, prepare(notebook)
+
+
+@pytest.mark.parametrize("number", SHEETS)
+class TestSheet:
+    def test_typical_mistakes_get_their_advice(self, number):
+        notebook, names = prepared(number)
+        assert {task for task, _, _ in MISTAKES[number]} == set(points(notebook))
+        unadvised = []
+        for task, change, advice in MISTAKES[number]:
+            said = verdict(notebook, names, task, answer(notebook, task, change))
+            if advice not in said:
+                unadvised.append((task, advice, said))
+        assert unadvised == []
+
+    def test_other_right_methods_are_accepted(self, number):
+        notebook, names = prepared(number)
+        assert len(OTHER_METHODS[number]) >= 3
+        for task, change in OTHER_METHODS[number].items():
+            said = verdict(notebook, names, task, answer(notebook, task, change))
+            assert said.endswith(": correct."), said
+
+    def test_each_task_can_be_done_with_all_the_others_blank(self, number):
+        notebook, names = prepared(number)
+        released, names = read(number, "release"), dict(names)
+        for task in points(notebook):
+            execute(cell(released, task).source, names)
+        for n, task in enumerate(points(notebook), 1):
+            blank = cell(released, task).source
+            assert verdict(released, names, task, blank) == f"Task {n}: not answered yet."
+            assert verdict(notebook, names, task) == f"Task {n}: correct."
+
+    def test_a_forgotten_return_gets_a_sentence(self, number):
+        notebook, names = prepared(number)
+        released = read(number, "release")
+        for n, task in enumerate(points(notebook), 1):
+            silent = cell(released, task).source.replace("raise NotImplementedError()", "pass")
+            said = verdict(notebook, names, task, silent)
+            assert said.startswith(f"Task {n}: ") and ("None" in said or "return" in said.lower())
+
+    def test_the_solutions_follow_a_second_set_of_parameters(self, number):
+        values = {**SECOND_PARAMETERS[number], "SEED": 2024}
+        notebook, names, printed = set_parameters(read(number), values), {}, ""
+        for c in notebook.cells:
+            if c.cell_type == "code":
+                printed += execute(c.source, names)
+        assert set(values) == {*names["WORKABLE"], "SEED"}
+        assert printed.count(": correct.") == len(points(notebook)) == 4
+
+    def test_parameters_outside_the_limits_are_refused(self, number):
+        with pytest.raises(ValueError, match="needs ENERGY to be from .* not 1000000"):
+            prepare(set_parameters(read(number), {"ENERGY": 10**6}))

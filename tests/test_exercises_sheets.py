@@ -1,0 +1,78 @@
+"""The sheets as documents: their points, their hints, and what release/ gives away."""
+
+import re
+
+import pytest
+from sheet_runner import EXERCISES, SHEETS, cell, points, read
+
+each_sheet = pytest.mark.parametrize("number", SHEETS)
+
+
+def worth(cells):
+    return sum(c.metadata.get("nbgrader", {}).get("points", 0) for c in cells)
+
+
+def test_each_lesson_from_01_has_a_sheet_and_nothing_else_is_released():
+    lessons = [path.stem for path in sorted(EXERCISES.parent.glob("notebooks/*.ipynb"))]
+    assert list(SHEETS.values()) == lessons[1:]
+    released = sorted(EXERCISES.glob("release/*/[!.]*"))
+    assert released == [EXERCISES / "release" / name / f"{name}.ipynb" for name in lessons[1:]]
+
+
+@each_sheet
+def test_the_stated_points_are_those_of_the_cells(number):
+    notebook = read(number)
+    total, checked = worth(notebook.cells), sum(points(notebook).values())
+    heading = cell(notebook, "title").source
+    assert re.search(r"\*\*Time:\*\* about \d+ minutes", heading)
+    assert (
+        f"**Points:** {total}, of which {checked} come from the checks "
+        f"and {total - checked} are marked by hand"
+    ) in heading
+    starts = [i for i, c in enumerate(notebook.cells) if c.source.startswith("## Task")]
+    assert len(starts) == 5
+    for n, (start, end) in enumerate(zip(starts, [*starts[1:], None], strict=True), 1):
+        cells = notebook.cells[start:end]
+        assert re.match(rf"## Task {n}\. .* \({worth(cells)} points\)\n", cells[0].source)
+        assert any("<details><summary>Hint" in c.source for c in cells)
+    for c in notebook.cells:
+        if c.id.endswith("-question"):
+            stated = int(re.search(r"\((\d+) points?\)", c.source)[1])
+            assert stated == worth([cell(notebook, c.id.replace("-question", "-answer"))])
+
+
+@each_sheet
+def test_the_released_sheet_holds_no_solution_and_no_output(number):
+    source, released = read(number), read(number, "release")
+    text = "\n".join(c.source for c in released.cells)
+    assert "SOLUTION" not in text and "Marking:" not in text
+    assert not any(c.get("outputs") for c in released.cells)
+    answers = [c for c in source.cells if c.metadata.nbgrader.solution]
+    assert len(answers) >= 7
+    for c in answers:
+        left = cell(released, c.id).source
+        if c.cell_type == "markdown":
+            assert left == "YOUR ANSWER HERE" and c.source[:60] not in text
+        else:
+            assert re.fullmatch(
+                r"(def .*:\n)? *# YOUR CODE HERE\n *raise NotImplementedError\(\)", left
+            )
+
+
+@each_sheet
+def test_run_all_goes_past_a_blank_task_and_the_figure_hides_its_key(number):
+    for c in read(number, "release").cells:
+        if c.cell_type == "code" and (c.metadata.nbgrader.solution or c.metadata.nbgrader.grade):
+            assert "raises-exception" in c.metadata.tags, c.id
+        if c.id.endswith("-data"):
+            assert c.metadata.jupyter.source_hidden
+
+
+@each_sheet
+def test_a_sheet_leads_to_its_lesson_and_to_its_solutions(number):
+    name, released = SHEETS[number], read(number, "release")
+    links = set(re.findall(r"\]\((\.\./.*?)\)", "".join(c.source for c in released.cells)))
+    assert f"../../../notebooks/{name}.ipynb" in links
+    assert all((EXERCISES / "release" / name / link).is_file() for link in links)
+    ending = cell(released, "ending").source
+    assert f"exercises/source/{name}/" in ending and "--solutions" in ending
