@@ -90,5 +90,6 @@ def _driver(job: Job, frame: Frame) -> Any:
     if not _DRIVER:
         step, index, frames = numba.types.FunctionType(STEP), numba.intp, [numba.typeof(frame)] * 2
         signature = index(step, numba.typeof(job), *frames, index, index)
-        _DRIVER.append(build(driver.drive, signature, "the integrator"))
-    return _DRIVER[0].get_overload(_DRIVER[0].signatures[0])
+        kernel = build(driver.drive, signature, "the integrator")
+        _DRIVER.extend([kernel.get_overload(signature), kernel])  # the kernel owns the code
+    return _DRIVER[0]

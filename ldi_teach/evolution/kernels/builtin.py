@@ -7,28 +7,30 @@ from .compiler import piece
 
 
 @piece
-def bond(r: float, b: float, beta: float) -> tuple[float, float]:
-    """b times the tension per unit stretch, and b times the stiffness, of a bond of stretch r."""
-    return b + b * beta * (r * r), b + 3.0 * b * beta * (r * r)
+def bond(r: float, dr: Any, b: float, beta: float) -> tuple[float, Any]:
+    """The impulse, over a time b, of a bond of stretch r, and its change for a change dr."""
+    return (b + b * beta * (r * r)) * r, (b + 3.0 * b * beta * (r * r)) * dr
+
+
+@piece
+def move(x: Any, w: Any, N: int, j: int, left: Any, right: Any, a: float) -> None:
+    """Kick mass j with the impulses of its two bonds, then let it drift for a time a."""
+    p, dp = x[N + j] - left[0] + right[0], w[N + j] - left[1] + right[1]
+    x[j], w[j] = x[j] + a * p, w[j] + a * dp
+    x[N + j], w[N + j] = p, dp
 
 
 @piece
 def fpu_stage(x: Any, w: Any, N: int, b: float, a: float, c: Any) -> None:
-    """One sweep along the chain: kick each mass by its two bonds, then let it drift."""
-    beta, ring = c[0], c[1]  # ring is 1 for a periodic chain and 0 for walls
-    q, dq = x[0], w[0]
-    q_end, dq_end = ring * q, ring * dq  # what lies to the right of the last mass
-    r, dr = q - ring * x[N - 1], dq - ring * w[N - 1]
-    pull, stiffness = bond(r, b, beta)
-    for j in range(N):
-        p, dp = x[N + j] - pull * r, w[N + j] - stiffness * dr
-        q_next, dq_next = (x[j + 1], w[j + 1]) if j < N - 1 else (q_end, dq_end)
-        r, dr = q_next - q, dq_next - dq
-        pull, stiffness = bond(r, b, beta)
-        p, dp = p + pull * r, dp + stiffness * dr
-        x[N + j], w[N + j] = p, dp
-        x[j], w[j] = q + a * p, dq + a * dp
-        q, dq = q_next, dq_next
+    """One sweep along the chain. Each bond is read before either of its masses moves."""
+    beta, ring, last = c[0], c[1], N - 1  # ring is 1 for a periodic chain and 0 for walls
+    first = bond(x[0] - x[last], w[0] - w[last], b, beta) if ring else bond(x[0], w[0], b, beta)
+    left = first
+    for j in range(last):
+        right = bond(x[j + 1] - x[j], w[j + 1] - w[j], b, beta)
+        move(x, w, N, j, left, right, a)
+        left = right
+    move(x, w, N, last, left, first if ring else bond(-x[last], 0.0 - w[last], b, beta), a)
 
 
 @piece

@@ -36,8 +36,11 @@ def splitting(stage: Callable, energy: Callable) -> Callable:
     """The step for H = T(p) + V(q): ``stage(x, w, N, b, a, c)`` kicks for b, drifts for a."""
 
     def step(x: Any, w: Any, N: int, h: float, c: Any) -> float:
-        for i in range(len(KICKS)):
-            stage(x, w, N, KICKS[i] * h, DRIFTS[i] * h, c)
+        i, a = 0, 1.0
+        while abs(a) > 0:  # the last stage has no drift; a `for` would be unrolled, and slower
+            a = DRIFTS[i] * h
+            stage(x, w, N, KICKS[i] * h, a, c)
+            i += 1
         return energy(x, N, c)
 
     return step
