@@ -35,11 +35,15 @@ def settings(panel):
 
 
 def paper_cases(explorer):
-    header("explorer, 10 moves of the energy slider", "median", "slowest")
-    for preset, (_, _, _, energy, *_) in PRESETS.items():
-        explorer.choose("preset", preset)
-        waits = [explorer.type("energy", round(energy * (1 + i / 100), 2)) for i in range(1, 11)]
-        row(preset, f"{1e3 * median(waits):.0f} ms", f"{1e3 * max(waits):.0f} ms")
+    header("explorer, median of 10 moves", "energy", "N", "m")
+    for preset, (_, N, m, energy, *_) in PRESETS.items():
+        moves = {"energy": [round(energy * (1 + i / 100), 2) for i in range(1, 11)]}
+        moves |= {"N": [N + 2, N] * 5, "m": [m - 1, m] * 5}
+        medians = []
+        for name, values in moves.items():
+            explorer.choose("preset", preset)
+            medians.append(median(explorer.type(name, value) for value in values))
+        row(preset, *(f"{1e3 * wait:.0f} ms" for wait in medians))
 
 
 def main():

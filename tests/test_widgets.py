@@ -1,6 +1,7 @@
 """Move every control to both ends, and check what each widget computed."""
 
 import gc
+import io
 import math
 
 import ipywidgets
@@ -180,6 +181,21 @@ def test_an_error_is_a_sentence_and_the_widget_recovers(explorer):
     assert explorer.run is None and "distance must be under" in explorer.message.value
     explorer.distance.value = distance
     assert explorer.error is None and explorer.image.value == picture
+
+
+def test_reused_axes_and_legends_look_as_if_drawn_anew(explorer, monkeypatch):
+    moves = [("energy", 11), ("m", 10), ("distance", 10), ("distance", 1e-3), ("N", 63), ("m", 20)]
+    moves += [("beta", 0), ("mode", "opm"), ("N", 4), ("energy", 0.01)]
+
+    def pictures(w):
+        for name, value in moves:
+            getattr(w, name).value = value
+            yield pyplot.imread(io.BytesIO(w.image.value))
+
+    reused = list(pictures(explorer))
+    monkeypatch.setattr(widgets.stamp.Stamp, "stand_in", lambda *_: None)
+    for fast, plain in zip(reused, pictures(lt.explore()), strict=True):
+        assert np.abs(fast - plain).max() < 0.05
 
 
 def test_two_explorers_share_nothing(explorer):

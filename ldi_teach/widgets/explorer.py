@@ -1,6 +1,7 @@
 """The explorer: the paper's FPU cases under live sliders."""
 
 import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..evolution.run import Run
 from ..plots.canvas import BLACK, BLUE, RED, logarithmic
 from .modes import ModePanel, stability
 from .panel import log_slider, menu, slider
+from .stamp import Stamp
 
 FIELDS = "mode", "N", "m", "energy", "distance", "beta"  # in an order that keeps each one valid
 PRESETS = {
@@ -44,6 +46,7 @@ class Explorer(ModePanel):
         self.distance = log_slider("distance", 1.27e-4, 1e-6, 10)
         self.beta = slider("β", 1.04, 0, 2, 0.01)
         self.preset = menu("preset", [OWN, *PRESETS])
+        self._stamps: dict[Any, Stamp] = defaultdict(Stamp)
         controls = [self.energy, self.N, self.m, self.distance, self.beta, self.mode, self.preset]
         super().__init__(controls, 400, ncols=3, spacing={"top": 0.74, "wspace": 0.36})
 
@@ -80,12 +83,22 @@ class Explorer(ModePanel):
         plots.ldi(run, log_time=False, law=law, title=title, ax=linear_time)
         linear_time.get_legend().remove()
         if law:
-            linear_time.legend(linear_time.lines[-1:], ["exponential law"], fontsize="small")
+            key = linear_time.lines[-1:], ["exponential law"]
+            linear_time.legend(*key, loc="lower left", fontsize="small")
         plots.lyapunov(run, min(m, N), log=True, title="Lyapunov exponents", ax=exponents)
         exponents.set_ylim(1e-5, 3)
         _gauge(gauge, orbit.energy, critical_energy(orbit.chain, orbit.mode))
         self.run, self.verdict = run, verdict
         return f"{verdict.kind.capitalize()}. {verdict.reason} {stability(orbit)}"
+
+    def _render(self) -> bytes:
+        for ax in self._axes:
+            for axis in (ax.xaxis, ax.yaxis):
+                looks = (*axis.get_view_interval(), type(axis.get_major_formatter()))
+                self._stamps[axis].stand_in(axis, looks)
+            if legend := ax.get_legend():
+                self._stamps[ax].stand_in(legend, tuple(text.get_text() for text in legend.texts))
+        return super()._render()
 
 
 def _gauge(ax: Any, energy: float, critical: float) -> None:

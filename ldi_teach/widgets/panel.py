@@ -90,11 +90,14 @@ class Panel(ui.VBox):
             self.error = self._sentence = str(error) or type(error).__name__
         finally:
             self._busy = False
-        png = io.BytesIO()
-        self._canvas.print_png(png, pil_kwargs={"compress_level": 2})
-        self.image.value = png.getvalue()
+        self.image.value = self._render()
         style = "line-height: 1.5" + "; color: #b34700; font-weight: bold" * bool(self.error)
         self.message.value = f'<div style="{style}">{html.escape(self._sentence)}</div>'
+
+    def _render(self) -> bytes:
+        png = io.BytesIO()
+        self._canvas.print_png(png, pil_kwargs={"compress_level": 1})
+        return png.getvalue()
 
     def _wipe(self) -> None:
         """Empty the axes but keep their ticks, which cost more to make than all the rest."""
