@@ -35,14 +35,12 @@ def settings(panel):
 
 
 def paper_cases(explorer):
-    header("explorer, median of 10 moves", "energy", "N", "m")
+    header("explorer, median of 10 moves", "N", "m", "energy")
     for preset, (_, N, m, energy, *_) in PRESETS.items():
-        moves = {"energy": [round(energy * (1 + i / 100), 2) for i in range(1, 11)]}
-        moves |= {"N": [N + 2, N] * 5, "m": [m - 1, m] * 5}
-        medians = []
-        for name, values in moves.items():
-            explorer.choose("preset", preset)
-            medians.append(median(explorer.type(name, value) for value in values))
+        explorer.choose("preset", preset)
+        moves = {"N": [N + 2, N] * 5, "m": [m - 1, m] * 5}
+        moves["energy"] = [round(energy * (1 + i / 100), 2) for i in range(1, 11)]
+        medians = [median(explorer.type(name, value) for value in moves[name]) for name in moves]
         row(preset, *(f"{1e3 * wait:.0f} ms" for wait in medians))
 
 
