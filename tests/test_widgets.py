@@ -193,7 +193,7 @@ def test_reused_axes_and_legends_look_as_if_drawn_anew(explorer, monkeypatch):
             yield pyplot.imread(io.BytesIO(w.image.value))
 
     reused = list(pictures(explorer))
-    monkeypatch.setattr(widgets.stamp.Stamp, "stand_in", lambda *_: None)
+    monkeypatch.setattr(widgets.stamps.Stamps, "stand_in", lambda *_: None)
     for fast, plain in zip(reused, pictures(lt.explore()), strict=True):
         assert np.abs(fast - plain).max() < 0.05
 

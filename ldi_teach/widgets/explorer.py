@@ -1,10 +1,7 @@
 """The explorer: the paper's FPU cases under live sliders."""
 
 import math
-from collections import defaultdict
 from typing import Any
-
-import numpy as np
 
 from .. import plots
 from ..analysis.modes import critical_energy
@@ -14,7 +11,7 @@ from ..evolution.run import Run
 from ..plots.canvas import BLACK, BLUE, RED, logarithmic
 from .modes import ModePanel, stability
 from .panel import log_slider, menu, slider
-from .stamp import Stamp
+from .stamps import Stamps
 
 FIELDS = "mode", "N", "m", "energy", "distance", "beta"  # in an order that keeps each one valid
 PRESETS = {
@@ -46,7 +43,7 @@ class Explorer(ModePanel):
         self.distance = log_slider("distance", 1.27e-4, 1e-6, 10)
         self.beta = slider("β", 1.04, 0, 2, 0.01)
         self.preset = menu("preset", [OWN, *PRESETS])
-        self._stamps: dict[Any, Stamp] = defaultdict(Stamp)
+        self._stamps = Stamps()
         controls = [self.energy, self.N, self.m, self.distance, self.beta, self.mode, self.preset]
         super().__init__(controls, 400, ncols=3, spacing={"top": 0.74, "wspace": 0.36})
 
@@ -69,18 +66,20 @@ class Explorer(ModePanel):
         self.run = self.verdict = None
         orbit, m, N = self._orbit(self.beta.value), self.m.value, self.N.value
         work = N * math.ceil(m / 8) * (1 + orbit.chain.beta * orbit.energy / N) ** 0.25
-        t_max = float(f"{min(1e4, 2e5 / work):.1g}")
+        t_max = float(f"{min(1e4, 1.5e5 / work):.1g}")
         run = evolve(orbit.chain, orbit.nearby(self.distance.value), t_max, m, progress=False)
         verdict = classify(run)
 
         logarithmic_time, linear_time, exponents, gauge = axes
         d, regular = verdict.torus_dimension, verdict.kind == "regular"
         plots.ldi(run, law=d, title="a power law is straight here", ax=logarithmic_time)
-        floor = -np.inf if regular else min(-20, -4 * m)  # or a cliff would hide all the rest
-        logarithmic_time.set_ylim(max(floor, 1.05 * run.log10_ldi().min() - 1), 1)
+        depth = _round_up(1 - 1.02 * run.log10_ldi().min())
+        floor = -math.inf if regular else min(-20, -4 * m)  # or a cliff would hide all the rest
+        logarithmic_time.set_ylim(max(floor, -depth), 1)
         law = None if regular else "exponential"
         title = "an exponential is straight here"
         plots.ldi(run, log_time=False, law=law, title=title, ax=linear_time)
+        linear_time.set_ylim(-depth, depth / 30)
         linear_time.get_legend().remove()
         if law:
             key = linear_time.lines[-1:], ["exponential law"]
@@ -92,13 +91,19 @@ class Explorer(ModePanel):
         return f"{verdict.kind.capitalize()}. {verdict.reason} {stability(orbit)}"
 
     def _render(self) -> bytes:
+        stand_in = self._stamps.stand_in
         for ax in self._axes:
+            stand_in(ax.title, ax, ax.get_title())
             for axis in (ax.xaxis, ax.yaxis):
-                looks = (*axis.get_view_interval(), type(axis.get_major_formatter()))
-                self._stamps[axis].stand_in(axis, looks)
+                stand_in(axis, axis, *axis.get_view_interval(), type(axis.get_major_formatter()))
             if legend := ax.get_legend():
-                self._stamps[ax].stand_in(legend, tuple(text.get_text() for text in legend.texts))
+                stand_in(legend, ax, "legend", *(text.get_text() for text in legend.texts))
         return super()._render()
+
+
+def _round_up(x: float) -> float:
+    """To the next third of an octave, so that an axis stands still under a small move."""
+    return 2 ** (math.ceil(3 * math.log2(x)) / 3)
 
 
 def _gauge(ax: Any, energy: float, critical: float) -> None:
