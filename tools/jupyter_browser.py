@@ -141,8 +141,12 @@ class Panel:
 
     def _drag(self, slider, fraction):
         handle = slider.locator(".noUi-handle").first
-        handle.hover()
-        track, grip = slider.locator(".noUi-base").bounding_box(), handle.bounding_box()
+        grip = None
+        while grip != handle.bounding_box():  # cells that scroll into view can shift the page
+            handle.hover()
+            grip = handle.bounding_box()
+            self.page.wait_for_timeout(300)
+        track = slider.locator(".noUi-base").bounding_box()
         if fraction is None:
             now = (grip["x"] + grip["width"] / 2 - track["x"]) / track["width"]
             fraction = now + 1 / 3 if now < 0.5 else now - 1 / 3
