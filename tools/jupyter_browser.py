@@ -143,7 +143,7 @@ class Panel:
         handle = slider.locator(".noUi-handle").first
         grip = None
         while grip != handle.bounding_box():  # cells that scroll into view can shift the page
-            handle.hover()
+            handle.scroll_into_view_if_needed()
             grip = handle.bounding_box()
             self.page.wait_for_timeout(300)
         track = slider.locator(".noUi-base").bounding_box()
@@ -152,6 +152,7 @@ class Panel:
             fraction = now + 1 / 3 if now < 0.5 else now - 1 / 3
 
         def drag():
+            self.page.mouse.move(grip["x"] + grip["width"] / 2, grip["y"] + grip["height"] / 2)
             self.page.mouse.down()
             self.page.mouse.move(
                 track["x"] + fraction * track["width"], grip["y"] + grip["height"] / 2
