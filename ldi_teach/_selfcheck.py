@@ -4,6 +4,7 @@ This also compiles the kernels, so that no lesson has to wait for them.
 """
 
 from importlib import import_module
+from importlib.metadata import version
 
 import numpy as np
 from numpy.testing import assert_allclose
@@ -53,6 +54,18 @@ def course() -> None:
     course_root()
     for name in ("jupyterlab", "ipykernel", "jupyterlab_widgets", "sympy", "tqdm"):
         import_module(name)
+    if problem := widget_problem():
+        raise RuntimeError(problem)
+
+
+def widget_problem() -> str:
+    """The package admits ipywidgets 7 for Colab's sake, but JupyterLab cannot show it."""
+    if int(version("ipywidgets").split(".")[0]) >= 8:
+        return ""
+    return (
+        f"JupyterLab shows no sliders with ipywidgets {version('ipywidgets')}. Unless this is "
+        "Colab, run: python -m pip install --upgrade ipywidgets"
+    )
 
 
 def check() -> bool:

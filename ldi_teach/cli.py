@@ -97,4 +97,8 @@ def _lab(folder: Path, port: int | None, no_browser: bool) -> None:
 
     from jupyterlab.labapp import LabApp
 
+    from ldi_teach._selfcheck import widget_problem
+
+    if problem := widget_problem():
+        print(problem, file=sys.stderr)
     LabApp.launch_instance(options)

@@ -183,3 +183,9 @@ def test_check_names_a_missing_package(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "jupyterlab_widgets", None)
     assert cli.main(["check"]) == 1
     assert "jupyterlab_widgets" in capsys.readouterr().out
+
+
+def test_widgets_too_old_for_jupyterlab_get_a_remedy(here, launches, monkeypatch, capsys):
+    monkeypatch.setattr("ldi_teach._selfcheck.version", lambda name: "7.7.1")
+    assert cli.main(["check"]) == 1 and "--upgrade ipywidgets" in capsys.readouterr().out
+    assert cli.main(["lab"]) == 0 and "--upgrade ipywidgets" in capsys.readouterr().err

@@ -11,7 +11,7 @@ PATIENCE = 1.0  # seconds of work before a bar appears
 
 def _stream() -> TextIO:
     """Jupyter paints stderr like an error, and nbgrader scores it as one."""
-    return sys.stdout if "ipykernel" in sys.modules else sys.stderr
+    return sys.stdout if type(sys.stdout).__module__.startswith("ipykernel") else sys.stderr
 
 
 def say(message: str) -> None:
