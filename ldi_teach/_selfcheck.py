@@ -59,11 +59,11 @@ def course() -> None:
 
 
 def widget_problem() -> str:
-    """The package admits ipywidgets 7 for Colab's sake, but JupyterLab cannot show it."""
-    if int(version("ipywidgets").split(".")[0]) >= 8:
+    """The package admits ipywidgets 7 for Colab's sake, but in JupyterLab its widgets break."""
+    if [int(part) for part in version("ipywidgets").split(".")[:2]] >= [8, 1]:
         return ""
     return (
-        f"JupyterLab shows no sliders with ipywidgets {version('ipywidgets')}. Unless this is "
+        f"JupyterLab may show no sliders with ipywidgets {version('ipywidgets')}. Unless this is "
         "Colab, run: python -m pip install --upgrade ipywidgets"
     )
 
