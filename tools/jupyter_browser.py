@@ -76,6 +76,10 @@ WATCH = """panel => {
         window.addEventListener(act, () => panel.times.act = performance.now(), true);
     panel.addEventListener('load', () => panel.times.load = performance.now(), true);
 }"""
+WITHIN_REACH = """node => {
+    const {x, y, width, height} = node.getBoundingClientRect();
+    return node.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+}"""
 PIXELS = """image => {
     if (!image.complete || !image.naturalWidth) return null;
     const canvas = document.createElement('canvas');
@@ -141,11 +145,12 @@ class Panel:
 
     def _drag(self, slider, fraction):
         handle = slider.locator(".noUi-handle").first
-        grip = None
-        while grip != handle.bounding_box():  # cells that scroll into view can shift the page
-            handle.scroll_into_view_if_needed()
+        for _ in range(20):  # cells that scroll into view shift the page, even out of reach
+            handle.hover()
             grip = handle.bounding_box()
             self.page.wait_for_timeout(300)
+            if grip == handle.bounding_box() and handle.evaluate(WITHIN_REACH):
+                break
         track = slider.locator(".noUi-base").bounding_box()
         if fraction is None:
             now = (grip["x"] + grip["width"] / 2 - track["x"]) / track["width"]
