@@ -47,6 +47,7 @@ MISTAKES = [
     (lambda: lt.evolve(KEPLER, [0, 0, 1, 0], 1), "state must have a finite energy.*singular"),
     (lambda: lt.evolve(HH, TORUS), "t_max must be a real number; got None"),
     (lambda: lt.evolve(HH, TORUS, -1), "t_max must be greater than 0; got -1"),
+    (lambda: lt.evolve(HH, TORUS, 1e-320), "t_max must be at least 1e-290"),
     (lambda: lt.evolve(MAP, [1, 1], 10.5), "t_max must be a whole number.*10.5"),
     (lambda: lt.evolve(MAP, [1, 1], 10, dt=0.1), "leave dt out; got dt = 0.1"),
     (lambda: lt.evolve(MAP, [1, 1], times=[0.5, 2]), "times must be whole numbers"),
@@ -179,6 +180,11 @@ def test_too_large_a_step_warns_and_gets_no_verdict(system, state, dt):
 def test_too_large_a_step_warns_in_the_reference_too(state, dt):
     with pytest.warns(RuntimeWarning, match="too large"):
         lt.lyapunov_spectrum(CHAIN, state, 10, dt=dt)
+
+
+def test_a_csv_file_in_a_missing_folder_gets_a_remedy(tmp_path):
+    with pytest.raises(FileNotFoundError, match="nowhere.*Choose a folder that exists"):
+        run().to_csv(tmp_path / "nowhere" / "run.csv")
 
 
 def test_a_csv_file_is_never_overwritten(tmp_path):

@@ -95,7 +95,12 @@ class Run:
         columns = self.columns()
         if Path(path).exists():
             raise FileExistsError(f"{path} already exists. Choose another name, or delete it.")
-        with open(path, "x", newline="", encoding="utf-8") as file:
+        try:
+            file = open(path, "x", newline="", encoding="utf-8")
+        except OSError as error:
+            remedy = "Choose a folder that exists and that you can write to."
+            raise type(error)(f"Cannot write {path}: {error.strerror}. {remedy}") from None
+        with file:
             csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
 
     def __repr__(self) -> str:

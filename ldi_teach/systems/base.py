@@ -134,4 +134,4 @@ def check_time(system: System, t_max: Any) -> float:
     """A length of time for a flow, or a number of iterations for a map."""
     if isinstance(system, Map):
         return float(check.whole("t_max", t_max, 1, why=", since it counts a map's iterations"))
-    return check.positive("t_max", t_max)
+    return check.number("t_max", check.positive("t_max", t_max), low=1e-290)
