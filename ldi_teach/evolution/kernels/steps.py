@@ -5,6 +5,7 @@ import threading
 from typing import Any
 
 import numpy as np
+from numba.core.types import CompileResultWAP
 
 from ..._checks import Array
 from ...systems.base import System
@@ -25,11 +26,11 @@ COMPILING = threading.Lock()  # so that the threads of a chaos map compile each 
 
 @functools.cache
 def _compiled(what: str, source: str = "") -> Any:
-    if not source:
-        return build(STEPS[what], STEP, what)
-    from .generated import step_from
-
-    return build(step_from(source), STEP, what, source)
+    """The step by its address, which Numba would otherwise look up at every call of the driver."""
+    if source:
+        from .generated import step_from
+    kernel = build(step_from(source) if source else STEPS[what], STEP, what, source)
+    return CompileResultWAP(kernel.overloads[STEP.args])
 
 
 def step_of(system: System) -> tuple[Any, Array]:
