@@ -5,14 +5,11 @@ import time
 from contextlib import contextmanager
 
 
-def seconds(work, repeats=1):
-    """The best wall time of several calls."""
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return min(times)
+def seconds(work):
+    """The wall time of one call."""
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
 
 
 def race(*works, rounds=7):

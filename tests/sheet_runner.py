@@ -15,9 +15,12 @@ EXERCISES = Path(__file__).resolve().parents[1] / "exercises"
 SHEETS = {path.name[:2]: path.name for path in sorted(EXERCISES.glob("source/[0-9]*"))}
 
 
-def read(number, kind="source", root=EXERCISES):
-    name = SHEETS[number]
-    return nbformat.read(root / kind / name / f"{name}.ipynb", 4)
+def path_of(number, folder):
+    return folder / SHEETS[number] / f"{SHEETS[number]}.ipynb"
+
+
+def read(number, kind="source"):
+    return nbformat.read(path_of(number, EXERCISES / kind), 4)
 
 
 def cell(notebook, name):

@@ -8,7 +8,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell
 from sheet_answers import MISTAKES, answer
-from sheet_runner import EXERCISES, SHEETS, cell, points, read, set_parameters
+from sheet_runner import EXERCISES, SHEETS, cell, path_of, points, read, set_parameters
 
 from ldi_teach._course import copy_course
 
@@ -27,10 +27,6 @@ def course(home, *arguments, status=0):
     said = done.stdout + done.stderr
     assert done.returncode == status and "Traceback" not in said, said
     return said
-
-
-def path_of(number, folder):
-    return folder / SHEETS[number] / f"{SHEETS[number]}.ipynb"
 
 
 def hand_in(notebook, home, name):

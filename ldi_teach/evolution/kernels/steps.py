@@ -29,8 +29,11 @@ def _compiled(what: str, source: str = "") -> Any:
     """The step by its address, which Numba would otherwise look up at every call of the driver."""
     if source:
         from .generated import step_from
-    kernel = build(step_from(source) if source else STEPS[what], STEP, what, source)
-    return CompileResultWAP(kernel.overloads[STEP.args])
+
+        step = step_from(source)
+    else:
+        step = STEPS[what]
+    return CompileResultWAP(build(step, STEP, what, source).overloads[STEP.args])
 
 
 def step_of(system: System) -> tuple[Any, Array]:
